@@ -14,6 +14,7 @@ from botocore.exceptions import BotoCoreError, ClientError, NoCredentialsError, 
 from botocore.session import Session
 from pynamodb.connection import Connection
 
+from ..batching import batched
 from ..domain.errors import Unavailable
 from ..logs import log_error
 from .backoff import UNTIL_THE_DEADLINE, attempts
@@ -63,8 +64,7 @@ class DynamoTable(Table):
         self._batches = ThreadPoolExecutor(_PARALLEL_BATCHES, thread_name_prefix="batch-get")
 
     def get_many(self, keys: Collection[Key]) -> list[Row]:
-        wanted = [_key(key) for key in dict.fromkeys(keys)]
-        batches = [wanted[start : start + _BATCH_KEYS] for start in range(0, len(wanted), _BATCH_KEYS)]
+        batches = list(batched(map(_key, dict.fromkeys(keys)), _BATCH_KEYS))
         answers = (self._batches.map if len(batches) > 1 else map)(self._get_batch, batches)
         return [row for rows in answers for row in rows]
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from enum import StrEnum
-from itertools import chain, islice
+from itertools import chain
 from json.encoder import encode_basestring as _string
 from typing import NamedTuple
 
+from ...batching import batched
 from ...domain.errors import Invalid
 from ...domain.flat_rules import FlatRule
 from ...domain.rules import Action, Naming, Rule
@@ -85,8 +86,7 @@ class Export:
         return filter(None, chain([self.opening], self.entries(), [self.closing]))
 
     def entries(self) -> Iterator[bytes]:
-        while rules := list(islice(self._rules, _RULES_A_CHUNK)):
-            yield self._chunk(rules)
+        return map(self._chunk, batched(self._rules, _RULES_A_CHUNK))
 
     def _chunk(self, rules: list[FlatRule]) -> bytes:
         """A rule that cannot be written is left out, and takes no other with it."""

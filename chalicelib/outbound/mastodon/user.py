@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
+from ...batching import batched
 from .answers import as_list, malformed, readable, required, text
 from .entities import (
     Account,
@@ -79,8 +80,8 @@ class UserApi:
     def relationships(self, account_ids: Sequence[str]) -> dict[str, Relationship]:
         """By account id. An account that no longer exists is left out."""
         records = []
-        for start in range(0, len(account_ids), _IDS_A_CALL):
-            ids = {"id[]": [segment(each) for each in account_ids[start : start + _IDS_A_CALL]]}
+        for some in batched(map(segment, account_ids), _IDS_A_CALL):
+            ids = {"id[]": some}
             records += as_list(self._get("/api/v1/accounts/relationships", with_suspended="true", **ids))
         return {each.account_id: each for each in map(read_relationship, records)}
 

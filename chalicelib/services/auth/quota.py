@@ -10,6 +10,7 @@ from collections.abc import Collection, Mapping
 from enum import StrEnum
 from functools import partial
 
+from ...batching import batched
 from ...domain.errors import Invalid
 from ...domain.list_ids import is_list_id, is_named, tenant_of
 from ...store.lists import Head
@@ -77,9 +78,8 @@ def set_quota(ctx: Context, name: str, changes: Mapping[Resource, int | None]) -
 
     tenant = ctx.store.transact(change)  # first, so that a list which the scan misses enrols itself
     if tenant.quota:
-        list_ids, batch = lists_by_tenant(ctx)[tenant.id], MAX_WRITES // ROOM_TO_RESERVE
-        for start in range(0, len(list_ids), batch):
-            ctx.store.transact(partial(_enrol_all, list_ids=list_ids[start : start + batch]))
+        for list_ids in batched(lists_by_tenant(ctx)[tenant.id], MAX_WRITES // ROOM_TO_RESERVE):
+            ctx.store.transact(partial(_enrol_all, list_ids=list_ids))
         ctx.store.transact(partial(_recount_all, tenant=tenant))
     return tenant
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...batching import batched
 from ...store.item import Item, ref
 from ...store.store import Txn
 from ...store.table import Span
@@ -24,8 +25,8 @@ def purge_list(ctx: Context, tenant: Tenant, work: Work) -> Again | None:
 def purge_partition(ctx: Context, partition: str) -> bool:
     """Remove some rows, with their twins. Says whether that was all."""
     found = ctx.store.reads().query(Item, Span.prefixed(partition, ""), _ROWS_A_STEP)
-    for start in range(0, len(found), ROWS_A_TRANSACTION):
-        delete_with_twins(ctx, found[start : start + ROWS_A_TRANSACTION])
+    for batch in batched(found, ROWS_A_TRANSACTION):
+        delete_with_twins(ctx, batch)
     return len(found) < _ROWS_A_STEP
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Any, NamedTuple
 
+from ...batching import batched
 from ...domain.errors import Conflict, Invalid
 from ...store.backoff import attempts
 from ...store.item import Item, Ref
@@ -66,8 +67,7 @@ class _Scan:
         self._damaged: set[str] = set()  # partitions, whose totals cannot be known
 
     def run(self) -> Report:
-        rows = self._store.table.scan()
-        while batch := list(islice(rows, _ROWS_A_ROUND)):
+        for batch in batched(self._store.table.scan(), _ROWS_A_ROUND):
             self._report.rows += len(batch)
             self._check_rows(batch)
         if not self._report.repaired:  # or the counts are out of date, and the next scan has better ones

@@ -1,7 +1,6 @@
 """Removing a tenant. One transaction ends its tokens and frees its names; then scans remove its rows."""
 
-from itertools import islice
-
+from ...batching import batched
 from ...domain.errors import Conflict
 from ...domain.list_ids import is_list_id, tenant_of
 from ...store.item import Item
@@ -58,7 +57,7 @@ def _revoke_tokens(ctx: Context, removal: Removal) -> list[Unrevoked]:
 def _sweep(ctx: Context, tenant_id: str) -> bool:
     rows = (row for row in ctx.store.table.scan() if _concerns(row, tenant_id))
     found = False
-    while batch := list(islice(rows, ROWS_A_TRANSACTION)):
+    for batch in batched(rows, ROWS_A_TRANSACTION):
         for row in batch:
             _release_others(ctx, row, tenant_id)
         delete_with_twins(ctx, list(map(Item.load, batch)))

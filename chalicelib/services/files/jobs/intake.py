@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from ....batching import batched
 from ....domain.errors import Invalid
 from ....domain.list_ids import tenant_of
 from ....domain.merging import force
@@ -51,12 +52,8 @@ class Intake(NamedTuple):
         if not (ids and addresses and AccountRules(reads, head).has_links):
             return self
         kept: dict[str, Rule | None] = {}
-        by_id = list(ids.values())
-        for start in range(0, len(by_id), RULES_A_PART):
-            directory, batch = (
-                Directory(Reads(reads.table, reads.now), tenant_of(head.id)),
-                by_id[start : start + RULES_A_PART],
-            )
+        for batch in batched(ids.values(), RULES_A_PART):
+            directory = Directory(Reads(reads.table, reads.now), tenant_of(head.id))
             directory.fetch(rule.target for rule in batch)
             for rule in batch:
                 link = directory.link_of(rule.target)

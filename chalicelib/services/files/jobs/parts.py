@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ....batching import batched
 from ....domain.errors import Gone
 from ....domain.rules import Action, Naming, Rule
 from ....domain.targets import Kind, Target
@@ -63,9 +64,8 @@ class Parts:
         self._owners = folder_of(job.owners_home or job.home, "jobs", job.id)
 
     def write(self, holding: str, entries: Sequence[Any], each: int | None = None) -> list[str]:
-        names, size = [], each or len(entries) or 1
-        for start in range(0, len(entries), size):
-            data = encode(entries[start : start + size])
+        names = []
+        for data in map(encode, batched(entries, each or len(entries))):
             is_long_report = holding in _REPORT and holding != SKIPPED and len(data) >= _COMPRESSED_FROM
             names.append(self.write_bytes(holding, zlib.compress(data) if is_long_report else data))
         return names

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+from ....batching import batched
 from ....domain.errors import Invalid
 from ....domain.limits import KIB
 from ....formats.strict_json import compact
@@ -69,12 +70,12 @@ def _trim(session: Session, name: str, count: int) -> None:
 
 
 def _in_batches(session: Session, chunks: Sequence[Chunk], *, delete: bool) -> None:
-    def write(start: int, txn: Txn, _: Connection) -> None:
-        for chunk in chunks[start : start + _CHUNKS_A_WRITE]:
+    def write(some: list[Chunk], txn: Txn, _: Connection) -> None:
+        for chunk in some:
             (txn.delete if delete else txn.put)(chunk)
 
-    for start in range(0, len(chunks), _CHUNKS_A_WRITE):
-        session.write(partial(write, start))
+    for some in batched(chunks, _CHUNKS_A_WRITE):
+        session.write(partial(write, some))
 
 
 def _chunks(lines: Iterable[Any]) -> Iterator[list[Any]]:

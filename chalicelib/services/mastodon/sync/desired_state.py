@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 
+from ....batching import batched
 from ....domain.paging import Window, chained
 from ....domain.rules import STRENGTH, Action
 from ....domain.subjects import subject_of
@@ -66,11 +67,10 @@ def all_desired(session: Session) -> list[Judged]:
 
 def desired_among(session: Session, names: Sequence[Target]) -> list[Judged]:
     """What ``read_desired`` would find for these names."""
-    keys, targets = sorted({name.key for name in names}), dict[Target, None]()
-    for start in range(0, len(keys), _RULES_A_PAGE):
-        targets |= dict.fromkeys(
-            stored.named for stored in _rules_at(session, keys[start : start + _RULES_A_PAGE])
-        )
+    keys = sorted({name.key for name in names})
+    targets = dict.fromkeys(
+        it.named for some in batched(keys, _RULES_A_PAGE) for it in _rules_at(session, some)
+    )
     return _judged(session, list(targets))
 
 

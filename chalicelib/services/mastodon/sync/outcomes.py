@@ -4,6 +4,7 @@ import time
 from collections.abc import Collection, Iterable, Iterator
 from functools import partial
 
+from ....batching import batched
 from ....domain.rules import Action
 from ....domain.targets import Target
 from ....store.item import Item, Ref
@@ -42,10 +43,10 @@ def store_results(session: Session, results: Iterable[Result], gathered: Gathere
         (old.get(key), item) for key, item in new.items() if key not in old or _differ(old[key], item)
     ]
     deadline = time.monotonic() + _SECONDS_A_PIECE
-    for start in range(0, len(changes), _ROWS_A_WRITE):
+    for some in batched(changes, _ROWS_A_WRITE):
         if time.monotonic() > deadline:
             return False
-        session.write(partial(_replace, changes[start : start + _ROWS_A_WRITE]))
+        session.write(partial(_replace, some))
     return True
 
 

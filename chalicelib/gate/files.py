@@ -1,25 +1,33 @@
-"""The small files that a gate keeps. Its folder is readable by its user alone."""
+"""A gate's folder, which only its user can read, and the small files in it."""
 
+import fcntl
 import json
-import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..domain.errors import Invalid
 from ..formats.fields import Json
+from ..replacing import DRAFT_SUFFIX, replacing
 
 
-def write_file(path: Path, data: bytes) -> None:
-    """In place only once it is whole."""
-    draft = path.with_suffix(".draft")
-    with open(draft, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-        file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
+@contextmanager
+def sole_use_of(folder: Path) -> Iterator[None]:
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Invalid(f"Another gate is using {folder}. Give each its own --data.") from None
+        for draft in folder.glob(f"*{DRAFT_SUFFIX}"):  # one may hold every list, as it once was
+            draft.unlink()
+        yield
 
 
 def write_json(path: Path, value: Any) -> None:
-    write_file(path, json.dumps(value).encode())
+    with replacing(path) as file:
+        file.write(json.dumps(value).encode())
 
 
 def read_json(path: Path) -> Json:

@@ -9,7 +9,7 @@ from ..domain.errors import Invalid
 from ..formats.fields import Json
 from ..formats.server_urls import Site
 from ..outbound.addresses import Url
-from .files import write_file
+from ..replacing import replacing
 from .signatures import signed_get
 
 PATH = "/blockroll-gate"
@@ -59,9 +59,11 @@ class Identity:
 def _private_key(path: Path) -> rsa.RSAPrivateKey:
     if not path.exists():
         new = rsa.generate_private_key(public_exponent=65537, key_size=2048)
-        write_file(
-            path, new.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-        )
+        pem = new.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+        with replacing(path) as file:
+            file.write(
+                new.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+            )
         return new
     try:
         key = serialization.load_pem_private_key(path.read_bytes(), password=None)

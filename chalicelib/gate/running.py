@@ -1,11 +1,10 @@
 """Putting a gate together, and running it until it is told to stop."""
 
 import asyncio
-import fcntl
 import logging
 import socket
-from collections.abc import AsyncIterator, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +12,6 @@ from typing import NamedTuple
 from aiohttp import web
 
 from ..client import Client
-from ..domain.errors import Invalid
 from ..domain.gate_reports import GateState
 from ..domain.times import MINUTE
 from ..formats.fields import Json
@@ -23,7 +21,7 @@ from ..repeating import repeating
 from . import summary as summaries
 from .blocks import Blocks
 from .fetching import Fetcher
-from .files import write_json
+from .files import sole_use_of, write_json
 from .identity import Identity
 from .inbox import Inbox
 from .judging import Judge
@@ -39,6 +37,7 @@ _BEHIND_AFTER = 2 * MINUTE
 _IDLE_SECONDS = 10  # also all the time that a request's headers get
 _SECONDS_TO_FINISH = 6
 
+_QUIET = logging.Logger("aiohttp", logging.CRITICAL)  # its errors quote headers, which name senders
 _repeating = partial(repeating, at_once=True, failure="gate.failed")
 
 
@@ -67,20 +66,17 @@ class Gate:
     @asynccontextmanager
     async def serving(self, listener: socket.socket) -> AsyncIterator[None]:
         async with AsyncExitStack() as stack:
-            stack.enter_context(_locked(self._settings.folder))
+            stack.enter_context(sole_use_of(self._settings.folder))
             await asyncio.to_thread(self._blocks.start)
             stack.callback(self._sign_off)
             stack.enter_context(_repeating(self._blocks.catch_up, self._settings.interval))
             stack.enter_context(_repeating(self._report, min(1, self._settings.interval)))
             stack.enter_context(_repeating(self._log_summary, MINUTE))
             await asyncio.to_thread(self._blocks.tried.wait, _SECONDS_TO_FINISH / 2)
-            quiet = logging.Logger(
-                "aiohttp", logging.CRITICAL
-            )  # its errors quote headers, which name senders
             server = web.Server(
                 self._routes(stack).answer,
                 access_log=None,
-                logger=quiet,
+                logger=_QUIET,
                 auto_decompress=False,
                 keepalive_timeout=_IDLE_SECONDS,
                 lingering_time=2,
@@ -101,10 +97,8 @@ class Gate:
         blocks, folder = self._blocks, self._settings.folder
         identity, upstream = Identity(blocks.site, folder / "key.pem"), Upstream(self._settings.upstream)
         stack.push_async_callback(upstream.close)
-        fetcher, cache = (
-            Fetcher(self._outbound, identity, blocks.shuns),
-            SignerCache(folder / "signers.sqlite3"),
-        )
+        fetcher = Fetcher(self._outbound, identity, blocks.shuns)
+        cache = SignerCache(folder / "signers.sqlite3")
         stack.callback(fetcher.close)
         stack.callback(cache.close)
         teacher = Teacher(self._reporter, fetcher, lambda: blocks.site)
@@ -134,14 +128,3 @@ class Gate:
     def _sign_off(self) -> None:
         self._blocks.save()
         self._report(GateState.STOPPED)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    folder.mkdir(0o700, parents=True, exist_ok=True)
-    with (folder / "lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise Invalid(f"Another gate is using {folder}. Give each its own --data.") from None
-        yield

@@ -12,8 +12,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from ..domain.errors import Invalid
-from ..replacing import replacing
-from .blobs_in_folder import sync_folder
+from ..replacing import replacing, sync_folder
 from .table import Row
 from .version import FORMAT as STORE_FORMAT
 

@@ -1,7 +1,6 @@
 """Blobs for the embedded server."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,9 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..domain.times import DAY
+from ..replacing import DRAFT_SUFFIX, replacing, sync_folder
 from .blobs import KEPT_DAYS, failing_as_unavailable
-
-_UNFINISHED = ".unfinished"
 
 
 class FolderBlobs:
@@ -20,17 +18,10 @@ class FolderBlobs:
 
     def put(self, name: str, chunks: Iterable[bytes]) -> None:
         path = self._path(name)
-        draft = path.with_name(secrets.token_hex(8) + _UNFINISHED)
         with failing_as_unavailable():
             _make_folder(path.parent)
-            try:
-                with open(draft, "xb", opener=lambda at, flags: os.open(at, flags, 0o600)) as file:
-                    file.writelines(chunks)
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+            with replacing(path) as file:
+                file.writelines(chunks)
             sync_folder(path.parent)
 
     def get(self, name: str) -> bytes | None:
@@ -46,7 +37,7 @@ class FolderBlobs:
     def names(self, folder: str) -> Iterator[str]:
         with failing_as_unavailable():
             for parent, files in _walk(self._path(folder)):
-                finished = (parent / each for each in files if not each.endswith(_UNFINISHED))
+                finished = (parent / each for each in files if not each.endswith(DRAFT_SUFFIX))
                 yield from (path.relative_to(self._root).as_posix() for path in finished)
 
     def delete_folder(self, folder: str) -> None:
@@ -93,12 +84,3 @@ def _make_folder(folder: Path) -> None:
         _make_folder(folder.parent)
         folder.mkdir(mode=0o700, exist_ok=True)
         sync_folder(folder.parent)
-
-
-def sync_folder(folder: Path) -> None:
-    """A new name survives a power cut only once its folder is synced."""
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

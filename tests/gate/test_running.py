@@ -11,6 +11,7 @@ import pytest
 
 from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.targets import parse_address
+from chalicelib.replacing import DRAFT_SUFFIX
 from chalicelib.services.core.accounts import make_known
 from tests.support.gates import counted_today
 from tests.support.live import eventually, serving
@@ -70,6 +71,13 @@ def test_the_last_answers_hold_through_an_outage_and_a_restart(new_town):
         eventually(
             lambda: (counted_today(ann), counted_today(never_named)) == ({"stopped": 3}, {"stopped": 2})
         )
+
+
+def test_what_a_killed_gate_was_saving_is_not_left_on_the_disk(new_town, tmp_path):
+    draft = tmp_path / "gate" / f"replica.x{DRAFT_SUFFIX}"
+    draft.write_text("a list that has been erased since")
+    new_town.start_gate()
+    assert (draft.exists(), (tmp_path / "gate/replica").exists()) == (False, True)
 
 
 def test_someones_first_block_holds(new_town):

@@ -11,13 +11,14 @@ from chalice.app import Request, Response
 from ..domain import limits
 from ..domain.errors import Invalid, TooLarge, Unauthenticated, UnsupportedMedia, quoted
 from ..domain.paging import Page, Window
+from ..formats.collections import ACTIVITY_JSON
 from ..formats.fields import Choice, Fields, parse_choice, present
 from ..formats.strict_json import compact, parse_json
 from ..services.core.context import Caller, Context
 from ..services.core.vault import Tampered
 from .forwarding import source_of
 from .rate_limits import Bill
-from .replies import ACTIVITY_JSON, JSON, reply
+from .replies import JSON, reply
 
 _JSON_TYPES = (JSON, ACTIVITY_JSON, "application/ld+json")
 

@@ -8,7 +8,6 @@ from chalice.app import Response
 from ..formats.strict_json import compact
 
 JSON = "application/json"
-ACTIVITY_JSON = "application/activity+json"
 
 
 def reply(

@@ -15,7 +15,8 @@ from botocore.exceptions import BotoCoreError, ClientError
 
 from ..logs import log, log_error, log_failure
 from ..store.clients import client
-from ..store.work import ALL_SHARDS, PARTITION_PREFIX
+from ..store.table import WORK_PREFIX
+from ..store.work import ALL_SHARDS
 from .invocations import Event, to_retry
 
 LONGEST_DELAY = 900  # SQS's limit. Work due later than this is left to the schedule.
@@ -41,10 +42,10 @@ def wake_ups(records: Iterable[Event], now: float) -> dict[WakeUp, str]:
         change = record["dynamodb"]
         partition, sort_key = change["Keys"]["pk"]["S"], change["Keys"]["sk"]["S"]
         # A lease modifies its row, and must wake nobody.
-        if record["eventName"] == "INSERT" and partition.startswith(PARTITION_PREFIX):
+        if record["eventName"] == "INSERT" and partition.startswith(WORK_PREFIX):
             delay = max(0, math.ceil(int(sort_key.partition("#")[0]) / 1000 - now))
             if delay <= LONGEST_DELAY:
-                shard = int(partition.removeprefix(PARTITION_PREFIX))
+                shard = int(partition.removeprefix(WORK_PREFIX))
                 found.setdefault(WakeUp(shard, delay), change["SequenceNumber"])
     return found
 

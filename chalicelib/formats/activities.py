@@ -9,6 +9,7 @@ from ..domain.errors import Invalid, TooLarge
 from ..domain.hosts import bracketed
 from ..domain.targets import Kind, Target, parse_id
 from .fields import Fields, Json, located
+from .json_ld import ids, values
 from .strict_json import compact
 
 _PREFIXES = ("", "as:", "https://www.w3.org/ns/activitystreams#")
@@ -84,7 +85,7 @@ def _can_answer(verb: Verb | None, about: Activity | None) -> bool:
 
 
 def _type_names(fields: Fields) -> list[str]:
-    names = _as_list(fields.raw.get("type"))
+    names = values(fields.raw.get("type"))
     if not all(isinstance(name, str) for name in names):
         raise Invalid("type must be a string or a list of strings.")
     return names
@@ -118,15 +119,13 @@ def _confirmed_target(fields: Fields, old: Party | None) -> Party | None:
     target = _single(fields, "target")
     if old is None or not isinstance(target, dict):
         return None
-    aliases = [
-        each.get("id") if isinstance(each, dict) else each for each in _as_list(target.get("alsoKnownAs"))
-    ]
+    aliases = ids(target.get("alsoKnownAs"))
     return _party(fields, "target") if any(_same_id(alias, old.id) for alias in aliases) else None
 
 
-def _same_id(uri: Any, account: Target) -> bool:
+def _same_id(uri: str, account: Target) -> bool:
     try:
-        return isinstance(uri, str) and parse_id(uri).uri == account.uri
+        return parse_id(uri).uri == account.uri
     except Invalid:
         return False
 
@@ -140,14 +139,10 @@ def _checked_id(uri: str | None) -> str | None:
 
 
 def _single(fields: Fields, name: str) -> Any:
-    values = _as_list(fields.raw.get(name))
-    if len(values) > 1:
+    given = values(fields.raw.get(name))
+    if len(given) > 1:
         raise Invalid(f"{name} must be one thing, not several. Send an activity for each.")
-    return values[0] if values else None
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
+    return given[0] if given else None
 
 
 def _without_hidden_audience(value: Any) -> Any:

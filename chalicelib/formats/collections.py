@@ -9,6 +9,8 @@ from ..domain.times import format_time
 from .fields import Json, present
 
 ACTIVITY_STREAMS = "https://www.w3.org/ns/activitystreams"
+ACTIVITY_JSON = "application/activity+json"
+ACTIVITY_TYPES = f'{ACTIVITY_JSON}, application/ld+json; profile="{ACTIVITY_STREAMS}"'  # to accept
 _BLOCKED = "https://purl.archive.org/socialweb/blocked"
 _PENDING = "https://purl.archive.org/socialweb/pending"
 # The inverse properties are defined in place: FEP-c648's published context puts its two in the wrong

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections import Counter
+from hashlib import sha256
 from typing import Any, NoReturn
 
 from ..domain import limits
@@ -47,6 +48,10 @@ def parse_json(data: bytes | str, what: str = "The body", *, unique_names: bool 
 
 def compact(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), check_circular=False)
+
+
+def fingerprint(value: Any, digits: int) -> str:
+    return sha256(compact(value).encode()).hexdigest()[:digits]
 
 
 def is_too_dense(containers: int, values: int, characters: int) -> bool:

@@ -9,10 +9,11 @@ from ipaddress import ip_network
 from typing import Any, NamedTuple
 
 from ..client import BlockrollError, Client
+from ..formats.collections import ACTIVITY_JSON
 from ..formats.server_urls import Site
 from ..outbound.client import Outbound
 from ..outbound.errors import OutboundError
-from .identity import ACTIVITY_JSON, NAME, PATH
+from .identity import NAME, PATH
 
 PROBE = "Blockroll-Gate-Check"
 

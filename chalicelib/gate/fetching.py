@@ -10,13 +10,14 @@ from urllib.parse import urljoin
 
 from ..domain import limits
 from ..domain.errors import Invalid
+from ..formats.collections import ACTIVITY_TYPES
 from ..formats.fields import Fields, Json
 from ..formats.strict_json import parse_json
 from ..outbound.addresses import Url, parse_url
 from ..outbound.client import Outbound
 from ..outbound.errors import OutboundError, Refused, ResponseTooLarge
 from ..outbound.responses import Response
-from .identity import ACTIVITY_JSON, Identity
+from .identity import Identity
 from .refusals import HostBlocked, KeyGone, KeyUnavailable, NoSuchKey
 
 _SECONDS = 8
@@ -28,7 +29,6 @@ _MOVED = (301, 302, 303, 307, 308)
 _GONE = (404, 410)
 # With 401 or 403 it may have failed to fetch the gate's own key, which is no fault of the delivery.
 _WORTH_ANOTHER_TRY = (401, 403, 408, 429)
-_ACCEPT = f'{ACTIVITY_JSON}, application/ld+json; profile="https://www.w3.org/ns/activitystreams"'
 
 
 class Fetched(NamedTuple):
@@ -75,9 +75,8 @@ class Fetcher:
         raise NoSuchKey("The key's server redirects too often.")
 
     def _get(self, url: Url, signed: bool, seconds: float) -> Response:
-        headers = (
-            {"Accept": _ACCEPT, **self._identity.sign(url)} if signed else {"Accept": "application/jrd+json"}
-        )
+        headers = {"Accept": ACTIVITY_TYPES if signed else "application/jrd+json"}
+        headers |= self._identity.sign(url) if signed else {}
         return self._outbound.request(
             "GET", url.text, headers=headers, deadline=seconds, max_bytes=limits.MIB
         )

@@ -6,6 +6,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from ..domain.errors import Invalid
+from ..formats.collections import ACTIVITY_JSON, ACTIVITY_STREAMS
 from ..formats.fields import Json
 from ..formats.server_urls import Site
 from ..outbound.addresses import Url
@@ -14,7 +15,6 @@ from .signatures import signed_get
 
 PATH = "/blockroll-gate"
 NAME = "blockroll.gate"  # with a dot, which Mastodon and GoToSocial allow in others' names but not their own
-ACTIVITY_JSON = "application/activity+json"
 
 _PEM = serialization.Encoding.PEM
 
@@ -28,7 +28,7 @@ class Identity:
     def actor(self) -> Json:
         public = self._key.public_key().public_bytes(_PEM, serialization.PublicFormat.SubjectPublicKeyInfo)
         return {
-            "@context": ["https://www.w3.org/ns/activitystreams", "https://w3id.org/security/v1"],
+            "@context": [ACTIVITY_STREAMS, "https://w3id.org/security/v1"],
             "id": self.id,
             "type": "Application",
             "preferredUsername": NAME,
@@ -42,7 +42,7 @@ class Identity:
     @property
     def outbox(self) -> Json:
         empty = {"type": "OrderedCollection", "totalItems": 0, "orderedItems": []}
-        return {"@context": "https://www.w3.org/ns/activitystreams", "id": f"{self.id}/outbox", **empty}
+        return {"@context": ACTIVITY_STREAMS, "id": f"{self.id}/outbox", **empty}
 
     @property
     def webfinger(self) -> Json:
@@ -61,9 +61,7 @@ def _private_key(path: Path) -> rsa.RSAPrivateKey:
         new = rsa.generate_private_key(public_exponent=65537, key_size=2048)
         pem = new.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
         with replacing(path) as file:
-            file.write(
-                new.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-            )
+            file.write(pem)
         return new
     try:
         key = serialization.load_pem_private_key(path.read_bytes(), password=None)

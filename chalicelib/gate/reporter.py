@@ -73,9 +73,8 @@ class Reporter:
         last_delivery = format_time(int(self.last_delivery)) if self.last_delivery else None
         for _ in range(len(self._counts) // COUNTS_PER_REPORT + 2):
             report = self._report = self._report or self._next_report()
-            with suppress(
-                Invalid, Forbidden
-            ):  # a domain has left the tenant, and its people's counts with it
+            # A domain may have left the tenant, and its people's counts with it.
+            with suppress(Invalid, Forbidden):
                 self._client.gate.report(
                     state, report["counts"], id=report["id"], last_delivery=last_delivery
                 )

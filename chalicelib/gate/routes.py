@@ -6,10 +6,11 @@ from typing import Any
 
 from aiohttp import HttpVersion11, web
 
+from ..formats.collections import ACTIVITY_JSON
 from ..formats.fields import Json
 from ..formats.server_urls import is_inbox
 from .checkup import PROBE
-from .identity import ACTIVITY_JSON, PATH, Identity
+from .identity import PATH, Identity
 from .inbox import Inbox
 from .upstream import Upstream
 

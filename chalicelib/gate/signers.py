@@ -41,9 +41,8 @@ class Signers:
             return known
         if refused := self._refused.get(key_id):
             raise refused[0](refused[1])
-        if (
-            known is None or key_id in self._searches or self._may_refetch(key_id)
-        ):  # it may have been replaced
+        # A known key that does not match may have been replaced.
+        if known is None or key_id in self._searches or self._may_refetch(key_id):
             search = self._search(key_id)
             if search is None or not (await asyncio.wait([search], timeout=PATIENCE))[0]:
                 raise KeyUnavailable("The key could not be fetched in time. Try again later.")
@@ -60,9 +59,8 @@ class Signers:
     def _search(self, key_id: str) -> asyncio.Task[Signer] | None:
         if key_id not in self._searches and len(self._searches) < _MOST_SEARCHES:
             search = self._searches[key_id] = asyncio.create_task(self._find(key_id))
-            search.add_done_callback(
-                lambda done: done.cancelled() or done.exception()
-            )  # nobody may be waiting
+            # Takes its exception, as nobody may be waiting.
+            search.add_done_callback(lambda done: done.cancelled() or done.exception())
         return self._searches.get(key_id)
 
     async def _find(self, key_id: str) -> Signer:

@@ -45,16 +45,13 @@ class Teacher:
         if kind == "Move":
             self._follow_move(signer, outline, _only_id(activity, "target"))
         elif kind == "Block":
-            self._ingest_if(self._is_a_block_here(activity), outline)
+            if self._is_a_block_here(activity):
+                self._reporter.ingest(outline)
         elif isinstance(about, dict):
-            block = _outline(about, signer) if self._is_a_block_here(about) else None
-            self._ingest_if(block is not None, outline | {"object": block})
-        else:
-            self._ingest_if("object" in outline, outline)  # Pleroma gives only the Block's id
-
-    def _ingest_if(self, wanted: bool, activity: Json) -> None:
-        if wanted:
-            self._reporter.ingest(activity)
+            if self._is_a_block_here(about) and (block := _outline(about, signer)):
+                self._reporter.ingest(outline | {"object": block})
+        elif "object" in outline:  # Pleroma gives only the Block's id
+            self._reporter.ingest(outline)
 
     def _is_a_block_here(self, activity: Json) -> bool:
         """With a target it is a ban from a community."""

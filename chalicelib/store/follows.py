@@ -68,13 +68,13 @@ class Side(Item):
         return ref(
             FollowedHost,
             _hosts(tenant_of(self.pk)),
-            f"{_reversed(self.other_host)}#{self.pk}#{self.other_key}",
+            f"{host_key(self.other_host)}#{self.pk}#{self.other_key}",
         )
 
 
 def follows_under(tenant_id: str, domain: str) -> Span:
     """The tenant's accepted follows of accounts on the domain or below it."""
-    return Span.prefixed(_hosts(tenant_id), _reversed(domain))
+    return Span.prefixed(_hosts(tenant_id), host_key(domain))
 
 
 def all_follows(tenant_id: str) -> Span:
@@ -89,5 +89,6 @@ def _hosts(tenant_id: str) -> str:
     return f"{tenant_id}-followed-hosts"
 
 
-def _reversed(host: str) -> str:
-    return "".join(f"{label}." for label in reversed(host.split(".")))
+def host_key(host: str) -> str:
+    """Its labels from the last, so that a domain and all below it lie together."""
+    return "".join(f"{label}." for label in reversed(host.split("."))) if host else ""

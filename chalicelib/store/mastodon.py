@@ -5,6 +5,7 @@ from pynamodb.attributes import BooleanAttribute, NumberAttribute, UnicodeAttrib
 from ..domain.list_ids import is_personal
 from ..domain.targets import Target
 from .activities import digest
+from .follows import host_key
 from .item import DocumentAttribute, IntegerAttribute, Item, Ref, ref
 from .retention import ACTORS_BOOKKEEPING, ACTORS_DATA, TENANTS_DATA
 from .table import Span
@@ -86,9 +87,7 @@ class Connection(Item):
     # Only older releases set these. Their run starts over, and their gaps are in chunks until the next.
     older_run = DocumentAttribute(null=True, attr_name="run")
     older_gaps = UnicodeAttribute(null=True, attr_name="settled")
-    older_desired = UnicodeAttribute(
-        null=True, attr_name="wished"
-    )  # that the desired state is as they left it
+    older_desired = UnicodeAttribute(null=True, attr_name="wished")  # theirs is still in its chunks
 
     @classmethod
     def at(cls, home: str) -> Ref["Connection"]:
@@ -152,11 +151,11 @@ class Outcome(Item):
 
     @classmethod
     def at(cls, home: str, name: Target) -> Ref["Outcome"]:
-        return ref(cls, home, f"{_OUTCOMES}{_reversed(name.host)}#{name.key}")
+        return ref(cls, home, f"{_OUTCOMES}{host_key(name.host)}#{name.key}")
 
     @staticmethod
     def of(home: str, domain: str = "") -> Span:
-        return Span.prefixed(home, _OUTCOMES + _reversed(domain))
+        return Span.prefixed(home, _OUTCOMES + host_key(domain))
 
 
 class GapRow(Item):
@@ -216,7 +215,3 @@ class Suspension(Item):
     @classmethod
     def at(cls, tenant_id: str, domain: str) -> Ref["Suspension"]:
         return ref(cls, f"{tenant_id}-mastodon", f"SUSPENSION#{domain}")
-
-
-def _reversed(host: str) -> str:
-    return "".join(f"{label}." for label in reversed(host.split("."))) if host else ""

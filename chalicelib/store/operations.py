@@ -2,8 +2,10 @@
 
 from pynamodb.attributes import UnicodeAttribute
 
+from ..domain.errors import Conflict
 from .item import IntegerAttribute, Item, Ref, ref
 from .retention import DEPLOYMENTS_DATA
+from .store import Store
 from .table import Span
 
 
@@ -16,6 +18,11 @@ class Restoring(Item):
     @classmethod
     def at(cls) -> Ref["Restoring"]:
         return ref(cls, "RESTORING", "RESTORING")
+
+
+def refuse_if_partly_restored(store: Store) -> None:
+    if store.get(Restoring.at()):
+        raise Conflict("This store is only partly restored. Run `blockroll restore` again to finish it.")
 
 
 class Removal(Item):

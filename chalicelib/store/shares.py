@@ -67,3 +67,9 @@ class Subscriber(Item):
     @staticmethod
     def of(list_id: str, after: str | None = None) -> Span:
         return Span.prefixed(list_id, "SUBSCRIBER#", after)
+
+    @classmethod
+    def among(cls, list_id: str, readers: str, after: str | None) -> Span:
+        """Those whose ids start with ``readers``."""
+        first = cls.at(list_id, readers).key.sk
+        return Span(list_id, max(first, cls.of(list_id, after).low), f"{first}~")

@@ -211,9 +211,7 @@ class Store:
                     pass
         finally:
             self._thread.unsynced = None
-            self._announce(
-                list(unsynced.values())
-            )  # they are only hints, so those that were undone do no harm
+            self._announce(list(unsynced.values()))  # only hints, so those that were undone do no harm
 
     def put(self, *items: Item) -> None:
         """Write whatever is there now."""

@@ -105,6 +105,10 @@ class Account(Item):
     def of(cls, personal_list: str) -> Ref["Account"]:
         return ref(cls, personal_list, "ACCOUNT")
 
+    @staticmethod
+    def in_tenant(tenant_id: str, after: str | None = None) -> Span:
+        return Span.prefixed(f"{tenant_id}-accounts", "", after)
+
 
 class Attempt(Item):
     """A POST that came with an Idempotency-Key."""

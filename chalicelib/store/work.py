@@ -119,7 +119,7 @@ def shard_of(tenant_id: str) -> int:
 
 
 def partition(shard: int) -> str:
-    return f"{PARTITION_PREFIX}{shard}"
+    return f"{WORK_PREFIX}{shard}"
 
 
 def new_id(time: float) -> str:

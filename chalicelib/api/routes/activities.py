@@ -8,13 +8,13 @@ from chalice.app import Response
 from ...domain.scopes import ACTOR, ANY_SCOPE, SERVER
 from ...domain.targets import parse_address, trimmed
 from ...formats.activities import parse_activity, sender_of
-from ...formats.collections import standalone
+from ...formats.collections import ACTIVITY_JSON, standalone
 from ...formats.fields import located
 from ...services.activities import ingest, outbox
 from ...services.activities.context import Flags
 from ...services.verdicts.access import own_actor
 from ..call import Call
-from ..replies import ACTIVITY_JSON, reply
+from ..replies import reply
 from ..routing import Routes
 
 routes = Routes()

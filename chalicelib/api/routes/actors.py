@@ -6,13 +6,20 @@ from chalice.app import Response
 
 from ...domain.errors import Invalid
 from ...domain.scopes import ACTORS, ANY_SCOPE, SERVER
-from ...formats.collections import ACTOR_CONTEXT, STANDARD, Collection, collection_document, page_document
+from ...formats.collections import (
+    ACTIVITY_JSON,
+    ACTOR_CONTEXT,
+    STANDARD,
+    Collection,
+    collection_document,
+    page_document,
+)
 from ...formats.fields import Json
 from ...services.activities import collections
 from ...services.core.context import Caller
 from ...services.verdicts.access import own_actor
 from ..call import Call
-from ..replies import ACTIVITY_JSON, reply
+from ..replies import reply
 from ..routing import Routes
 
 routes = Routes()

@@ -133,11 +133,8 @@ def unblock(
 def mend(session: Session, link: str, handle: str, list_name: str | None) -> None:
     """Move an unconfirmed rule from its link to the account's handle."""
     blocklist, account = session.list_named(list_name), account_named(handle)
-    described, earlier, old = (
-        blocklist.describe(),
-        blocklist.find_many([account.ref])[0],
-        _as_stored(blocklist, link),
-    )
+    described, old = blocklist.describe(), _as_stored(blocklist, link)
+    [earlier] = blocklist.find_many([account.ref])
     if old is None or not old.get("unconfirmed"):
         raise click.ClickException(f"{quoted(link)} has no unconfirmed rule on {title_of(described)}.")
     # A block that the handle has already is neither weakened nor cut short.

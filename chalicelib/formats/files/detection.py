@@ -28,9 +28,8 @@ _KEY = r"""(?:"[^"\n]*+"|'[^'\n]*+'|[\w*.@][\w .@*-]*+):(?: |$)"""
 _YAML_LINES = re.compile(rf"(?:(?:[ \t#%].*+|(?:-(?: |$)|---|\.\.\.|[\]}}]|{_KEY}).*+|)\n)*+", re.MULTILINE)
 _YAML_TOP = re.compile(rf"\A(?:---|%YAML)|^{_KEY}", re.MULTILINE)
 _YAML_FIELD = re.compile(r"""^[ \t-]++(?:&\w++ )?\{? *+["']?(\w++)["']?:(?: |$)""", re.MULTILINE)
-_SENTENCE_KEY = re.compile(
-    r"^\w++(?: [\w-]++){2,20} ?:\n\n[-*] ", re.MULTILINE
-)  # prose that leads to bullets
+# Prose that leads to bullets.
+_SENTENCE_KEY = re.compile(r"^\w++(?: [\w-]++){2,20} ?:\n\n[-*] ", re.MULTILINE)
 _TABLE_RULE = re.compile(r"^(?=.*\|)[ \t|:]*+-[ \t|:-]*+$", re.MULTILINE)
 _BULLET = re.compile(r"^[ \t>]*+(?:[-*+•]|\d{1,6}[.)])[ \t]++\S|^```", re.MULTILINE)
 _LINK_LINE = re.compile(r"^https?://[^\s/]++/\S++$", re.MULTILINE)

@@ -60,7 +60,6 @@ class Relationship:
     followed_by: bool
     blocking: bool
     muting: bool
-    domain_blocking: bool
     requested_by: bool
 
 
@@ -77,9 +76,6 @@ class AdminDomainBlock:
     severity: Severity
     public_comment: str = ""
     private_comment: str = ""
-    reject_media: bool = False
-    reject_reports: bool = False
-    obfuscate: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,7 +114,6 @@ def read_relationship(record: Any) -> Relationship:
         followed_by=required(record, "followed_by", bool),
         blocking=required(record, "blocking", bool),
         muting=required(record, "muting", bool),
-        domain_blocking=flag(record, "domain_blocking"),
         requested_by=flag(record, "requested_by"),
     )
 
@@ -134,9 +129,6 @@ def read_admin_domain_block(record: Any) -> AdminDomainBlock:
         severity=severity,
         public_comment=text(record, "public_comment"),
         private_comment=text(record, "private_comment"),
-        reject_media=flag(record, "reject_media"),
-        reject_reports=flag(record, "reject_reports"),
-        obfuscate=flag(record, "obfuscate"),
     )
 
 

@@ -1,6 +1,7 @@
 """How many rules a list gained and lost each day. Kept in its head, so an import costs no more to chart."""
 
-from ...domain.times import DAY, format_time
+from ...domain.gate_reports import date_of
+from ...domain.times import DAY
 from ...formats.fields import Json
 from ...store.lists import Head
 
@@ -19,6 +20,6 @@ def history_of(head: Head, now: float) -> list[Json]:
     today = int(now // DAY)
     counts = {day: head.history.get(str(day), (0, 0)) for day in range(today - DAYS + 1, today + 1)}
     return [
-        {"date": format_time(day * DAY)[:10], "added": added, "removed": removed}
+        {"date": date_of(day * DAY), "added": added, "removed": removed}
         for day, (added, removed) in counts.items()
     ]

@@ -15,7 +15,6 @@ from ...store.activities import Moved
 from ...store.directory import DirectoryHead, LinkVersion, Name, SplitLink
 from ...store.item import Ref
 from ...store.store import Reads
-from ...store.table import Span
 from ...store.tenants import Account
 
 
@@ -89,7 +88,7 @@ def list_links(reads: Reads, tenant_id: str, since: int, window: Window[Any]) ->
     """In order of change. From the start, local actors with only an ``Account`` come first, as version 0."""
     mark = window.mark if window.mark is not None else since or ""
     if isinstance(mark, str):
-        local = reads.page(Account, Span.prefixed(f"{tenant_id}-accounts", "", mark), window.limit)
+        local = reads.page(Account, Account.in_tenant(tenant_id, mark), window.limit)
         links = filter(None, map(_link_in, local.items))
         return Page([link_json(link) | {"version": 0} for link in links], local.next or 0)
     page = reads.page(LinkVersion, LinkVersion.after(tenant_id, mark), window.limit)

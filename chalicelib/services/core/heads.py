@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...domain.errors import NotFound, Unavailable
-from ...domain.list_ids import is_named
+from ...domain.list_ids import is_named, tenant_of
 from ...store.lists import Head
 from ...store.log import Signature
 from ...store.store import Reads, Txn
@@ -27,6 +27,13 @@ def home_head(reads: Reads, list_id: str, owner: str | None = None) -> Head:
     head = reads.get(Head.at(list_id)) or Head.at(list_id).new()
     head.owner = head.owner or owner
     return head
+
+
+def tenant_behind(reads: Reads, list_id: str) -> Tenant:
+    tenant = reads.get(Tenant.at(tenant_of(list_id)))
+    if tenant is None:
+        raise NotFound
+    return tenant
 
 
 def head_to_change(txn: Txn, own: OwnList) -> Head:

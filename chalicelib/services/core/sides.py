@@ -1,15 +1,17 @@
 """Writing one actor's side of a follow, with its copies and its count."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from ...domain.activities import Party
 from ...domain.follows import Direction, State
-from ...domain.subjects import Subject
+from ...domain.subjects import Subject, subject_of
+from ...domain.targets import parse_domain
 from ...formats.fields import Json
-from ...store.follows import FOLLOWING, REQUESTS, Side
-from ...store.item import Ref
+from ...store.follows import FOLLOWING, REQUESTS, Side, all_follows, followed_host
+from ...store.item import Item, Ref
 from ...store.lists import Head
-from ...store.store import Txn
+from ...store.store import Reads, Txn
 
 
 def new_side(head: Head, direction: Direction, state: State, other: Party, follow: Json) -> Side:
@@ -54,6 +56,16 @@ def drop_requests(txn: Txn, head: Head, account_key: str) -> None:
     for side in map(txn.get, request_refs(head, [account_key])):
         if side and side.state != State.ACCEPTED:
             drop_side(txn, head, side)
+
+
+def follows_by_host(reads: Reads, tenant_id: str, most: int) -> tuple[Counter[str], bool]:
+    """How many the tenant's people have on each, never whose. Also whether that is all of them."""
+    page = reads.page(Item, all_follows(tenant_id), most)
+    return Counter(map(followed_host, page.items)), page.next is None
+
+
+def host_subject(host: str) -> Subject:
+    return subject_of(parse_domain(f".{host}"))
 
 
 def other_subject(side: Side) -> Subject:

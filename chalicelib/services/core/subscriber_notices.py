@@ -6,7 +6,6 @@ from ...store.lists import Head
 from ...store.mastodon import Site
 from ...store.shares import Subscriber
 from ...store.store import Txn
-from ...store.table import Span
 from ...store.tenants import Tenant
 from ...store.work import Work
 from .context import Context
@@ -35,9 +34,8 @@ def tell_of_change(ctx: Context, tenant: Tenant, work: Work) -> Again | None:
 
 def tell_of_revocation(ctx: Context, tenant: Tenant, work: Work) -> Again | None:
     """Of the subscribers whose ids start with ``readers``, tell those who have lost the list."""
-    list_id, readers = work.payload["list"], work.payload.get("readers", "")
-    everyone, rest = Subscriber.at(list_id, readers).key.sk, Subscriber.of(list_id, work.payload.get("after"))
-    page = ctx.store.reads().page(Subscriber, Span(list_id, max(everyone, rest.low), f"{everyone}~"), _STEPS)
+    span = Subscriber.among(work.payload["list"], work.payload.get("readers", ""), work.payload.get("after"))
+    page = ctx.store.reads().page(Subscriber, span, _STEPS)
     for subscriber in page.items:
         tell_if_revoked(ctx, subscriber)
     return Again(work.payload | {"after": page.next}) if page.next else None

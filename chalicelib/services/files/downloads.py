@@ -22,7 +22,7 @@ from ...store.work import Work
 from ..auth.tenants import tenant_with_id
 from ..core.context import Context
 from ..core.grants import grants_of
-from ..core.heads import home_head
+from ..core.heads import home_head, tenant_behind
 from ..core.vault import Tampered
 from ..core.work import Again, schedule
 from ..verdicts.editors import still_edits
@@ -115,9 +115,7 @@ def record(txn: Txn, download: Download, lifetime: float, finished_by: str | Non
 
 def url_of(ctx: Context, download: Download, feed_id: str | None = None) -> str:
     """A feed's copy lasts long and serves other feeds too, so its URL says whose it is, and until when."""
-    tenant = ctx.store.get(Tenant.at(tenant_of(download.pk)))
-    if tenant is None:
-        raise NotFound
+    tenant = tenant_behind(ctx.store.reads(), download.pk)
     words = [*_place(download), *([feed_id, str(int(ctx.now() + LIFETIME))] if feed_id else [])]
     return ctx.url(f"/v1/downloads/{tenant.id}.{ctx.vault.of(tenant).seal(' '.join(words), _PURPOSE)}")
 

@@ -6,14 +6,13 @@ An edition's tag covers its bytes, so a file that was made from a torn read neve
 import time
 from contextlib import suppress
 from email.utils import formatdate, parsedate_to_datetime
-from hashlib import sha256
 from typing import NamedTuple
 
 from ...domain.errors import NotFound, Unavailable
 from ...domain.list_ids import is_named
 from ...domain.verdict import Policy
 from ...formats.fields import Json
-from ...formats.strict_json import compact
+from ...formats.strict_json import fingerprint
 from ...store.backoff import attempts
 from ...store.feeds import FEEDS, Download, Edition
 from ...store.item import Ref
@@ -33,6 +32,7 @@ from .feeds import OpenFeed, keep_names_current
 from .merged import inherited_heads, passed_on
 
 WORTH_A_COPY = 200  # rules. Fewer are read about as fast as their file
+_DIGITS = 32
 _ATTEMPTS = 4
 _PATIENCE_SECONDS = 2.0
 
@@ -118,7 +118,7 @@ def _edition_of(list_id: str, order: Order) -> Ref[Edition]:
 def _sources(reads: Reads, head: Head, order: Order) -> _Sources:
     policy = passed_on(reads, head) if order.in_force else Policy(head.id)
     heads = [head, *inherited_heads(reads, policy)]
-    return _Sources(heads, _digest([policy, [each.reader_version for each in heads]]))
+    return _Sources(heads, fingerprint([policy, [each.reader_version for each in heads]], _DIGITS))
 
 
 def _draft(ctx: Context, list_id: str, order: Order) -> _Draft:
@@ -212,11 +212,7 @@ def _complete(edition: Edition, order: Order, now: float, *, is_whole: bool) -> 
 
 
 def _tag(state: str, order: Order) -> str:
-    return _digest([state, order.format, order.checksum])
-
-
-def _digest(value: object) -> str:
-    return sha256(compact(value).encode()).hexdigest()[:32]
+    return fingerprint([state, order.format, order.checksum], _DIGITS)
 
 
 def _headers(edition: Edition, order: Order) -> dict[str, str]:

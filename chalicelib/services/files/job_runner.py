@@ -12,11 +12,10 @@ from ...store.jobs import Job, JobQueue, Stage
 from ...store.store import Txn
 from ...store.tenants import Tenant
 from ...store.work import Work
-from ..auth import quota
 from ..core.context import Context
 from ..core.heads import home_head
 from ..core.work import Again
-from ..lists.editing import check_capacity, sweep_requests
+from ..lists.editing import check_room, sweep_requests
 from .jobs import applying, imports, planning, previews, undoing
 from .jobs.queue import dequeue
 from .jobs.run import Overtaken, Run
@@ -102,8 +101,7 @@ def _judge(run: Run) -> None:
     reads = run.ctx.store.reads()
     head = run.head(reads)
     if new := run.job.plan["new"]:
-        check_capacity(head, new)
-        quota.check_rules(reads, run.own.tenant, head, new)
+        check_room(reads, run.own, head, new)
     if run.job.dry_run:
         _finish(run, preview=previews.write_preview(run))
     elif run.job.mirror:

@@ -10,9 +10,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from ...domain.actors import parse_actor
-from ...domain.errors import NotFound
 from ...domain.flat_rules import FlatRule
-from ...domain.list_ids import is_personal, tenant_of
+from ...domain.list_ids import is_personal
 from ...domain.paging import Section, Window
 from ...domain.rules import Rule
 from ...domain.scopes import Scope
@@ -21,11 +20,11 @@ from ...formats.fields import Json
 from ...store.lists import Head
 from ...store.rules import ALL_SHELVES
 from ...store.store import Reads
-from ...store.tenants import Tenant
 from ..core.context import Caller, Context
-from ..core.heads import home_head
+from ..core.heads import home_head, tenant_behind
 from ..sharing.in_force import rules_in_force, shared_rules_in_force
 from ..verdicts.access import View
+from ..verdicts.judge import no_list
 from ..verdicts.policies import policies_of
 
 _RULES_A_BATCH = 1000
@@ -81,7 +80,7 @@ def left_out_of_feeds(reads: Reads, home: Head) -> Json:
 
 
 def _for_its_owner(ctx: Context, view: View) -> Section[Rule]:
-    tenant, owner = _tenant(ctx.store.reads(), view.head), view.head.owner
+    tenant, owner = tenant_behind(ctx.store.reads(), view.head.id), view.head.owner
     caller = (
         Caller.of(tenant, Scope.ACTOR_READ, parse_actor(owner)) if owner else Caller.of(tenant, Scope.ADMIN)
     )
@@ -90,15 +89,8 @@ def _for_its_owner(ctx: Context, view: View) -> Section[Rule]:
 
 def _for_a_feed(ctx: Context, home: Head) -> Section[Rule]:
     reads = ctx.store.reads()
-    tenant, policy = _tenant(reads, home), passed_on(reads, home)
+    tenant, policy = tenant_behind(reads, home.id), passed_on(reads, home)
     standpoint = Standpoint(policy, tenant.domains)
     if is_personal(home.id):
-        standpoint = Standpoint(Policy(f"{tenant.id}-none"), tenant.domains, policy)
+        standpoint = Standpoint(Policy(no_list(tenant.id)), tenant.domains, policy)
     return partial(shared_rules_in_force, ctx, tenant, standpoint)
-
-
-def _tenant(reads: Reads, head: Head) -> Tenant:
-    tenant = reads.get(Tenant.at(tenant_of(head.id)))
-    if tenant is None:
-        raise NotFound
-    return tenant

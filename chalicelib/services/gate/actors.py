@@ -2,12 +2,10 @@
 
 from ...domain.paging import Page, Window
 from ...formats.fields import Json
-from ...store.table import Span
 from ...store.tenants import Account, Tenant
 from ..core.context import Context
 
 
 def list_actors(ctx: Context, tenant: Tenant, window: Window[str]) -> Page[Json, str]:
-    span = Span.prefixed(Account.by_address(tenant.id, "").key.pk, "", window.mark)
-    page = ctx.store.reads().page(Account, span, window.limit)
+    page = ctx.store.reads().page(Account, Account.in_tenant(tenant.id, window.mark), window.limit)
     return page.holding({"id": each.actor, "address": each.address} for each in page.items)

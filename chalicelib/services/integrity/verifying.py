@@ -9,11 +9,11 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ...batching import batched
-from ...domain.errors import Conflict, Invalid
+from ...domain.errors import Invalid
 from ...store.backoff import attempts
 from ...store.item import Item, Ref
 from ...store.lists import Head
-from ...store.operations import Restoring
+from ...store.operations import refuse_if_partly_restored
 from ...store.store import Txn, has_lapsed
 from ...store.table import Contended, Key, Row, key_of
 from ..core.context import Context
@@ -48,8 +48,7 @@ class Report:
 
 
 def verify(ctx: Context, *, repair: bool = False) -> Report:
-    if ctx.store.get(Restoring.at()):
-        raise Conflict("This store is only partly restored. Run `blockroll restore` again to finish it.")
+    refuse_if_partly_restored(ctx.store)
     repaired: list[Fault] = []
     for scans_left in reversed(range(_SCANS)):
         report = _Scan(ctx, repair=repair and scans_left > 0).run()

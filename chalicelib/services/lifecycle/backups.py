@@ -14,11 +14,10 @@ from ...domain.errors import Conflict, Invalid
 from ...domain.times import format_time
 from ...store import table
 from ...store.backup_file import BackupFile, Blob, Record, write_backup
-from ...store.operations import Restoring
-from ...store.table import ABSENT, Contended, Op, Row, Write, key_of, row_size
+from ...store.operations import Restoring, refuse_if_partly_restored
+from ...store.table import ABSENT, WORK_PREFIX, Contended, Op, Row, Write, key_of, row_size
 from ...store.tenants import Tenant
 from ...store.version import Format
-from ...store.work import PARTITION_PREFIX
 from ..auth.tenants import all_tenants
 from ..core.context import Context
 
@@ -39,8 +38,7 @@ class Contents:
 
 
 def back_up(ctx: Context, path: Path) -> Contents:
-    if ctx.store.get(Restoring.at()):
-        raise Conflict("This store is only partly restored. Run `blockroll restore` again to finish it.")
+    refuse_if_partly_restored(ctx.store)
     if not all_tenants(ctx):
         raise Invalid("This store has no tenant, so there is nothing to back up. Check --data or --table.")
     contents = Contents()
@@ -79,7 +77,7 @@ def _records(ctx: Context, contents: Contents, spool: IO[str]) -> Iterator[Recor
         contents.count(row)
         if _is_tenant(row):
             tenants.append(_with_data_key(row, ctx.vault.unwrap))
-        elif key_of(row).pk.startswith(PARTITION_PREFIX):
+        elif key_of(row).pk.startswith(WORK_PREFIX):
             print(json.dumps(row), file=spool)
         else:
             yield row

@@ -21,6 +21,7 @@ from ...store.blobs import folder_of
 from ...store.follows import Side
 from ...store.item import Item, Ref, ref
 from ...store.lists import Head, Owned
+from ...store.log import KEPT_FOR
 from ...store.rules import ALL_SHELVES
 from ...store.shares import Share, Subscriber
 from ...store.store import Txn, rows_in
@@ -32,7 +33,7 @@ from ..core.context import Caller, Context
 from ..core.heads import home_head
 from ..core.sides import drop_side
 from ..lists import managing
-from ..lists.change_feed import KEPT_FOR, Clearing, record_change
+from ..lists.change_feed import Clearing, record_change
 from ..lists.editing import drop_all_rules
 from ..mastodon.connections import drop_connection
 from ..sharing import shares

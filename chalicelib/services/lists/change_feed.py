@@ -9,11 +9,10 @@ from ...domain.errors import Gone, Unavailable
 from ...domain.paging import Page, Window
 from ...domain.rules import Action
 from ...formats.fields import Json, present
-from ...store import log
 from ...store.backoff import attempts
 from ...store.item import ItemT, Ref
 from ...store.lists import Change, Head
-from ...store.log import Cleared, LoggedChange
+from ...store.log import KEPT_FOR, Cleared, LoggedChange
 from ...store.rules import StoredRule
 from ...store.store import Txn, has_lapsed
 from ...store.table import Span
@@ -30,7 +29,6 @@ from .log.steps import packed_step
 from .rule_views import json_for, owners_json, readers_json, without_note
 from .visibility import is_wholly_visible
 
-KEPT_FOR = log.KEPT_FOR
 _BETWEEN_NOTICES = 2  # seconds, so that an import is a few notices and not thousands
 _RULES_AN_ITEM = 1000
 _READS_OF_A_CHANGE = 8

@@ -25,15 +25,15 @@ from ...store.jobs import JobQueue
 from ...store.lists import Head
 from ...store.log import Cleared, Operation
 from ...store.rules import ALL_SHELVES, StoredRule, rule_rows, shelf_names
-from ...store.store import Txn
+from ...store.store import Reads, Txn
 from ..auth import quota
 from ..core.authors import ROOM_TO_SIGN, Author
 from ..core.context import Context
-from ..core.heads import OwnList, head_to_change
+from ..core.heads import OwnList, head_to_change, home_head
 from ..core.sides import drop_requests, request_refs
 from ..core.teaching import carry_names
 from ..core.work import SWEEP_EXPIRED, SWEEP_REQUESTS, schedule, schedule_once
-from .account_rules import AccountRules
+from .account_rules import AccountRules, rules_of
 from .change_feed import Clearing, Difference, record_additions, record_change
 from .share_ending import end_shares_of_blocked
 
@@ -127,7 +127,7 @@ class Edit:
         rules = rules[: (txn.room - self._room_needed) // 2 + 1]
         if decided is None or not _are_plain(rules) or self._knows_any(rules):
             return 0
-        check_capacity(head, len(rules))
+        _check_capacity(head, len(rules))
         documents, by_default = {}, _private_by_default(personal=is_personal(head.id))
         for rule in rules:
             position = head.next_position(txn.now)
@@ -280,7 +280,7 @@ class Edit:
         key = rule.target.key
         old = self.rules.counted(key)
         if old is None:
-            check_capacity(self.head, 1)
+            _check_capacity(self.head, 1)
         new, entry = StoredRule.copies(self.head.id, rule, position, activity, flags, decided)
         self._replace(key, old, new)
         self._write(new, entry)
@@ -385,7 +385,20 @@ def check_rule(own: OwnList, rule: Rule, now: float) -> None:
         raise Invalid("You cannot block or mute yourself, and need no rule to allow yourself.")
 
 
-def check_capacity(head: Head, more: int) -> None:
+def check_room_for(ctx: Context, own: OwnList, targets: Sequence[Target]) -> None:
+    """Before the first of several transactions, so that a batch past a limit changes nothing."""
+    reads = ctx.store.reads()
+    head = home_head(reads, own.id)
+    if own.tenant.quota or head.total(ALL_SHELVES) + len(targets) > limits.RULES_PER_LIST:
+        check_room(reads, own, head, rules_of(reads, head, targets).count(None))
+
+
+def check_room(reads: Reads, own: OwnList, head: Head, more: int) -> None:
+    _check_capacity(head, more)
+    quota.check_rules(reads, own.tenant, head, more)
+
+
+def _check_capacity(head: Head, more: int) -> None:
     if head.total(ALL_SHELVES) + more > limits.RULES_PER_LIST:
         raise Invalid(f"A list holds at most {limits.RULES_PER_LIST:,} rules. Remove some first.")
 

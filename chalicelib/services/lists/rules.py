@@ -4,21 +4,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ...domain import limits
 from ...domain.errors import Conflict, Invalid
 from ...domain.pasting import doubt_about
 from ...domain.rules import Action, Rule
 from ...domain.targets import Kind, Target, better_spelling, parse_exactly, parse_target
 from ...formats.fields import Json, located
-from ...store.rules import ALL_SHELVES
-from ..auth import quota
 from ..core.authors import Via
 from ..core.context import Context
-from ..core.heads import OwnList, home_head
+from ..core.heads import OwnList
 from ..core.teaching import adopt_local
 from ..verdicts.matching import find_rule
-from .account_rules import rules_of
-from .editing import Edit, check_capacity, check_rule, edit_each, edit_list
+from .editing import Edit, check_room_for, check_rule, edit_each, edit_list
 from .rule_views import owners_json
 
 
@@ -34,7 +30,7 @@ def put_rules(ctx: Context, own: OwnList, rules: Sequence[Rule]) -> list[Json]:
         )
     adopt_local(ctx, own.tenant, (rule.target for rule in rules))
     if len(by_key) > 1:
-        _check_room(ctx, own, [rule.target for rule in by_key.values()])
+        check_room_for(ctx, own, [rule.target for rule in by_key.values()])
     stored = edit_each(ctx, own, list(by_key.items()), lambda edit, rule: by_hand(edit).put(rule))
     documents = dict(zip(by_key, map(owners_json, stored), strict=True))
     return [documents[rule.target.key] for rule in rules]
@@ -82,13 +78,3 @@ def by_hand(edit: Edit) -> Edit:
     if edit.head.source:
         raise Conflict("This list mirrors a URL, and its next fetch would undo that. Change another list.")
     return edit
-
-
-def _check_room(ctx: Context, own: OwnList, targets: list[Target]) -> None:
-    """Before the first transaction, so that a batch past the limit changes nothing."""
-    reads = ctx.store.reads()
-    head = home_head(reads, own.id)
-    if own.tenant.quota or head.total(ALL_SHELVES) + len(targets) > limits.RULES_PER_LIST:
-        new = rules_of(reads, head, targets).count(None)
-        check_capacity(head, new)
-        quota.check_rules(reads, own.tenant, head, new)

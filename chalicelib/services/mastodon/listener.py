@@ -8,7 +8,6 @@ from ...store.lists import Head
 from ...store.mastodon import Connection, Decision
 from ...store.shares import Subscriber
 from ...store.store import Txn
-from ...store.table import Span
 from ...store.tenants import Tenant
 from ...store.work import Work
 from ..core.context import Context
@@ -30,11 +29,8 @@ def handle_event(ctx: Context, tenant: Tenant, work: Work) -> None:
 def wake_subscribers(ctx: Context, tenant: Tenant, work: Work) -> Again | None:
     """A list has changed, which some of this tenant's connected lists may inherit."""
     list_id, reads = work.payload["list"], ctx.store.reads()
-    ours, rest = (
-        Subscriber.at(list_id, f"{tenant.id}-").key.sk,
-        Subscriber.of(list_id, work.payload.get("after")),
-    )
-    page = reads.page(Subscriber, Span(list_id, max(ours, rest.low), f"{ours}~"), _SUBSCRIBERS_A_STEP)
+    ours = Subscriber.among(list_id, f"{tenant.id}-", work.payload.get("after"))
+    page = reads.page(Subscriber, ours, _SUBSCRIBERS_A_STEP)
     reads.fetch(Connection.at(each.reader) for each in page.items)
     for home in (each.reader for each in page.items if reads.get(Connection.at(each.reader))):
         ctx.store.transact(partial(_wake_subscriber, home=home))

@@ -1,10 +1,8 @@
 """Which lists count for a connection, and whether they have changed."""
 
-from hashlib import sha256
-
 from ...domain.verdict import Mode, Policy
 from ...formats.fields import Json
-from ...formats.strict_json import compact
+from ...formats.strict_json import fingerprint
 from ...store.lists import Grant
 from ...store.mastodon import Connection
 from ...store.store import Reads
@@ -42,7 +40,7 @@ def counting_lists(reads: Reads, home: str) -> list[View]:
 
 
 def digest_of(value: object) -> str:
-    return sha256(compact(value).encode()).hexdigest()[:16]
+    return fingerprint(value, 16)
 
 
 def _policy(reads: Reads, home: str) -> Policy:

@@ -1,23 +1,20 @@
 """What subscribing would mean, before it does."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
 from ...domain.paging import Window
 from ...domain.rules import Action, Rule
-from ...domain.subjects import Subject, subject_of
-from ...domain.targets import parse_target
+from ...domain.subjects import Subject
 from ...domain.verdict import Mode
 from ...formats.fields import Json
-from ...store.follows import FOLLOWERS, FOLLOWING, PENDING_IN, PENDING_OUT, all_follows, followed_host
-from ...store.item import Item
+from ...store.follows import FOLLOWERS, FOLLOWING, PENDING_IN, PENDING_OUT
 from ...store.rules import shelf_names
 from ...store.store import Reads
 from ..activities.collections import side_page
 from ..core.context import Caller, Context
 from ..core.heads import OwnList, home_head
-from ..core.sides import other_subject
+from ..core.sides import follows_by_host, host_subject, other_subject
 from ..verdicts.matching import Matcher
 from .subscriptions import subscribable
 
@@ -52,16 +49,14 @@ def preview(ctx: Context, caller: Caller, own: OwnList, name: str, mode: Mode | 
 
 
 def _followed_hosts(reads: Reads, caller: Caller, answers: "partial[list[Json | None]]") -> Json:
-    """An admin learns how many follows a domain has, never whose they are."""
-    page = reads.page(Item, all_follows(caller.tenant.id), FOLLOWS_EXAMINED)
-    follows = Counter(map(followed_host, page.items))
-    found = answers([subject_of(parse_target(f".{host}")) for host in follows])
+    follows, complete = follows_by_host(reads, caller.tenant.id, FOLLOWS_EXAMINED)
+    found = answers(list(map(host_subject, follows)))
     domains = [
         {"domain": host, "follows": count, **said}
         for (host, count), said in zip(follows.items(), found, strict=True)
         if said
     ]
-    return {"followedDomains": domains, "complete": page.next is None}
+    return {"followedDomains": domains, "complete": complete}
 
 
 def _answers(

@@ -6,18 +6,15 @@ from functools import cached_property
 from ...domain.identity import Identity
 from ...domain.paging import Window
 from ...domain.rules import Action, Rule
-from ...domain.subjects import subject_of
-from ...domain.targets import parse_target
 from ...domain.verdict import walk
-from ...store.follows import FOLLOWING, all_follows, followed_host
-from ...store.item import Item
+from ...store.follows import FOLLOWING
 from ...store.lists import Head
 from ...store.rules import StoredRule
 from ...store.store import Reads
 from ..activities.collections import side_page
 from ..core.context import Caller, Context
 from ..core.grants import subscribed_head
-from ..core.sides import other_party, other_subject
+from ..core.sides import follows_by_host, host_subject, other_party, other_subject
 from ..lists.browsing import rule_page
 from ..verdicts.access import View
 from ..verdicts.matching import Matcher
@@ -77,10 +74,8 @@ class _Followed:
     def _by_name(self) -> dict[str, Identity]:
         """An admin learns where people follow someone, never who follows whom."""
         if self._caller.actor is None:
-            rows = self._reads.query(Item, all_follows(self._caller.tenant.id), _FOLLOWS_EXAMINED)
-            hosts = dict.fromkeys(map(followed_host, rows))
-            subjects = [subject_of(parse_target(f".{host}")) for host in hosts]
-            return dict(zip(hosts, self._matcher.identify(subjects), strict=True))
+            hosts, _ = follows_by_host(self._reads, self._caller.tenant.id, _FOLLOWS_EXAMINED)
+            return dict(zip(hosts, self._matcher.identify(list(map(host_subject, hosts))), strict=True))
         sides = side_page(self._ctx, self._home, [FOLLOWING], Window(_FOLLOWS_EXAMINED)).items
         identities = self._matcher.identify(list(map(other_subject, sides)))
         ids = [other_party(side).id for side in sides]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from ...domain.errors import Forbidden, NotFound
-from ...domain.list_ids import instance_list, is_list_id, is_personal, tenant_of
+from ...domain.list_ids import instance_list, is_list_id, is_personal
 from ...domain.rules import Action
 from ...domain.scopes import EDITORS, Scope
 from ...store.item import Ref
@@ -13,12 +13,11 @@ from ...store.rules import shelf_names, shelves_of
 from ...store.shares import Declined
 from ...store.shelves import Shelf
 from ...store.store import Reads
-from ...store.tenants import Tenant
 from ..core.accounts import party_of
 from ..core.authors import Author
 from ..core.context import Caller, Context
 from ..core.grants import AS_OWNER, access_refs, grants_of
-from ..core.heads import OwnList, home_head
+from ..core.heads import OwnList, home_head, tenant_behind
 from .editors import still_edits
 from .judge import personally_blocked
 from .welcome import blocks_owner, callers_judge
@@ -133,10 +132,7 @@ def editable_list(ctx: Context, caller: Caller, name: str) -> OwnList:
     own = _callers_own(caller, list_id)
     if view is None or view.as_owner:
         return own
-    tenant = ctx.store.get(Tenant.at(tenant_of(list_id)))
-    if tenant is None:
-        raise NotFound
-    return own._replace(tenant=tenant, owner=view.head.owner)
+    return own._replace(tenant=tenant_behind(ctx.store.reads(), list_id), owner=view.head.owner)
 
 
 def owned_view(ctx: Context, caller: Caller, name: str) -> View:

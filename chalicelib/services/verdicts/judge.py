@@ -107,9 +107,9 @@ class SubscriptionsJudge(Judge):
     """What an actor's subscriptions and follows say by themselves: the same for all who have the same."""
 
     def standpoint(self, prefetch: Prefetch = no_prefetch) -> Standpoint:
-        whole, no_list = super().standpoint(prefetch), f"{self.tenant.id}-none"
-        personal = whole.personal._replace(list_id=no_list) if whole.personal else None
-        return Standpoint(Policy(no_list), whole.home_domains, personal)
+        whole, empty = super().standpoint(prefetch), no_list(self.tenant.id)
+        personal = whole.personal._replace(list_id=empty) if whole.personal else None
+        return Standpoint(Policy(empty), whole.home_domains, personal)
 
 
 class SharedJudge(Judge):
@@ -125,6 +125,11 @@ class SharedJudge(Judge):
         self.reads.fetch([instance, *map(Head.at, list_ids)])
         self.reads.fetch(prefetch(home_head(self.reads, instance.key.pk), list_ids))
         return self._standpoint
+
+
+def no_list(tenant_id: str) -> str:
+    """An id that never has a rule, for the part of a standpoint that must not count."""
+    return f"{tenant_id}-none"
 
 
 def within_lookups(judge: Judge, subjects: Sequence[Subject]) -> int:

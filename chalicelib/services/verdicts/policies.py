@@ -39,12 +39,12 @@ def policies_of(reads: Reads, homes: Sequence[Head], prefetch: Prefetch = no_pre
         ref for pair in zip(homes, recommendations, strict=True) for ref in _second_hop_refs(*pair, prefetch)
     )
     return [
-        Policy(home.id, (*map(link_of, active), *_second_hop(reads, home, its_recommendations)), home.quorum)
-        for home, active, its_recommendations in zip(homes, direct, recommendations, strict=True)
+        Policy(home.id, (*map(_first_hop, active), *_second_hop(reads, home, further)), home.quorum)
+        for home, active, further in zip(homes, direct, recommendations, strict=True)
     ]
 
 
-def link_of(subscription: Subscription) -> Inherited:
+def _first_hop(subscription: Subscription) -> Inherited:
     return Inherited(subscription["list"], Mode(subscription["mode"]), subscription["vouch"])
 
 

@@ -1,12 +1,11 @@
 """What lets a server keep a replica: what stands behind each actor's verdicts, and whether it has moved."""
 
 from collections.abc import Sequence
-from hashlib import sha256
 
 from ...domain.list_ids import instance_list
 from ...domain.verdict import Policy
 from ...formats.fields import Json, present
-from ...formats.strict_json import compact
+from ...formats.strict_json import fingerprint
 from ...store.directory import DirectoryHead
 from ...store.lists import Head
 from ...store.store import Reads
@@ -14,6 +13,8 @@ from ..core.context import Caller, Context
 from ..core.directory import Directory
 from ..core.heads import home_head
 from .policies import policies_of
+
+_DIGITS = 24
 
 
 def states(ctx: Context, server: Caller, actors: Sequence[str], *, with_sources: bool) -> Json:
@@ -27,8 +28,8 @@ def states(ctx: Context, server: Caller, actors: Sequence[str], *, with_sources:
     instance |= present(accounts=directory.version or None, accountsDropped=directory.dropped or None)
     by_actor = dict(zip(actors, personal, strict=True))
     answer: Json = {
-        "instance": _fingerprint(instance),
-        "states": {uri: _fingerprint([instance, sources]) for uri, sources in by_actor.items()},
+        "instance": fingerprint(instance, _DIGITS),
+        "states": {uri: fingerprint([instance, sources], _DIGITS) for uri, sources in by_actor.items()},
     }
     return answer | {"sources": {"instance": instance, "actors": by_actor}} if with_sources else answer
 
@@ -46,7 +47,3 @@ def _sources(reads: Reads, head: Head, policy: Policy) -> Json:
     ]
     versions = {"version": head.version, "follows": head.follows_version}
     return {"list": head.id, **versions, "quorum": policy.quorum, "inherited": inherited}
-
-
-def _fingerprint(value: object) -> str:
-    return sha256(compact(value).encode()).hexdigest()[:24]

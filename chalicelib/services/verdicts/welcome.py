@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from ...domain.actors import parse_actor
-from ...domain.errors import NotFound
 from ...domain.list_ids import instance_list, tenant_of
 from ...domain.subjects import Subject, subject_of
 from ...domain.targets import parse_target
@@ -14,6 +13,7 @@ from ...store.tenants import Account, Tenant
 from ..core.accounts import party_of
 from ..core.context import Caller
 from ..core.grants import share_refs
+from ..core.heads import tenant_behind
 from .judge import Judge, Owner
 
 
@@ -22,10 +22,8 @@ def callers_judge(reads: Reads, caller: Caller) -> Judge:
 
 
 def owners_judge(reads: Reads, head: Head) -> Judge:
-    tenant = reads.get(Tenant.at(tenant_of(head.id)))
-    if tenant is None:
-        raise NotFound
-    return Judge(reads, tenant, Owner(head.home, parse_actor(head.owner).key) if head.owner else None)
+    owner = Owner(head.home, parse_actor(head.owner).key) if head.owner else None
+    return Judge(reads, tenant_behind(reads, head.id), owner)
 
 
 def blocks_owner(reads: Reads, caller: Caller, head: Head) -> bool:

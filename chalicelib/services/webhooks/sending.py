@@ -48,10 +48,8 @@ def send(ctx: Context, tenant: Tenant, webhook: Webhook, event_id: str, body: st
             max_bytes=0,
             truncate=True,
         )
-        record["status"], wait = (
-            answer.status,
-            parse_retry_after(answer.headers.get("retry-after"), time.time()),
-        )
+        record["status"] = answer.status
+        wait = parse_retry_after(answer.headers.get("retry-after"), time.time())
     except OutboundError as error:
         record["error"] = str(error)
     record["ms"] = round((time.monotonic() - started) * 1000)

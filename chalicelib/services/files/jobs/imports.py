@@ -5,16 +5,13 @@ from functools import partial
 
 from ....domain import limits
 from ....domain.errors import Problem, Unavailable
-from ....domain.rules import Action, Rule
+from ....domain.rules import Action
 from ....store.jobs import Job, Stage
-from ....store.lists import Head
-from ....store.rules import ALL_SHELVES, holds_rules
+from ....store.rules import holds_rules
 from ....store.store import Txn
-from ...auth import quota
 from ...core.context import Context
 from ...core.heads import OwnList, home_head
-from ...lists.account_rules import rules_of
-from ...lists.editing import check_capacity, check_rule
+from ...lists.editing import check_room_for, check_rule
 from .intake import Intake
 from .parts import GAINS, UPLOAD, Parts
 from .queue import new_job, submit
@@ -40,7 +37,7 @@ def start_import(
     parts = Parts(ctx.blobs, job)
     if len(data) <= READ_AT_ONCE:
         intake = Intake.of(read_file(data, action), own, ctx.now()).one_rule_each(ctx.store.reads(), head)
-        _refuse_if_too_many(ctx, own, head, intake.rules)
+        check_room_for(ctx, own, [rule.target for rule in intake.rules])  # the job checks again
         intake.hand_to(job, intake.store(parts, with_keys=job.replaces))
     else:
         check_file(data, action, partial(check_rule, own, now=ctx.now()))
@@ -79,12 +76,3 @@ def _plan_all_as_gains(run: Run, intake: Intake) -> None:
         job.enter(Stage.JUDGE)
 
     run.update(record)
-
-
-def _refuse_if_too_many(ctx: Context, own: OwnList, head: Head, rules: list[Rule]) -> None:
-    """The job checks again before it changes anything."""
-    if own.tenant.quota or head.total(ALL_SHELVES) + len(rules) > limits.RULES_PER_LIST:
-        reads = ctx.store.reads()
-        new = rules_of(reads, head, [rule.target for rule in rules]).count(None)
-        check_capacity(head, new)
-        quota.check_rules(reads, own.tenant, head, new)

@@ -1,6 +1,5 @@
 """What a dry run's plan would do, by name: to the list's rules, and to the follows of whoever asked."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -8,20 +7,17 @@ from ....domain import limits
 from ....domain.list_ids import is_personal, tenant_of
 from ....domain.paging import Window
 from ....domain.rules import STRENGTH, Action, Rule
-from ....domain.subjects import Subject, subject_of
-from ....domain.targets import parse_target
+from ....domain.subjects import Subject
 from ....domain.verdict import FindRule, walk
 from ....formats.fields import Json, present
 from ....formats.rule_json import rule_json
 from ....formats.strict_json import compact
-from ....store.follows import all_follows, followed_host
-from ....store.item import Item
 from ....store.rules import StoredRule
 from ....store.store import Reads
 from ...activities.collections import side_page
 from ...core.directory import Directory
 from ...core.heads import home_head
-from ...core.sides import other_party, other_subject
+from ...core.sides import follows_by_host, host_subject, other_party, other_subject
 from ...lists.account_rules import named_rules, rules_of
 from ...lists.log.steps import brief
 from ...sharing.preview import EXAMINED, FOLLOWS_EXAMINED, RELATIONS
@@ -77,16 +73,15 @@ def _people(run: Run, reads: Reads) -> tuple[dict[str, list[Json]], bool]:
 
 
 def _domains(run: Run, reads: Reads) -> tuple[dict[str, list[Json]], bool]:
-    """An admin learns how many follows a domain has, never whose they are."""
-    page = reads.page(Item, all_follows(tenant_of(run.job.home)), FOLLOWS_EXAMINED)
-    follows = Counter(map(followed_host, page.items)).most_common()
-    effects = _effects(run, reads, [subject_of(parse_target(f".{host}")) for host, _ in follows])
+    counts, complete = follows_by_host(reads, tenant_of(run.job.home), FOLLOWS_EXAMINED)
+    follows = counts.most_common()
+    effects = _effects(run, reads, [host_subject(host) for host, _ in follows])
     found = [
         {"domain": host, "follows": count, **it}
         for (host, count), it in zip(follows, effects, strict=True)
         if it
     ]
-    return {"followedDomains": found}, page.next is None
+    return {"followedDomains": found}, complete
 
 
 def _effects(run: Run, reads: Reads, subjects: Sequence[Subject]) -> list[Json | None]:

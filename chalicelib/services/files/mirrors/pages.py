@@ -10,6 +10,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 from ....domain import limits
 from ....domain.errors import Invalid
 from ....domain.rules import Action
+from ....formats.collections import ACTIVITY_TYPES
 from ....formats.fields import Json
 from ....formats.files import activitystreams, fediseer
 from ....formats.files.doubts import name_doubts
@@ -25,10 +26,7 @@ from . import apis
 DEADLINE = 20
 _REDIRECTS = 5
 # A server that has both a web page and a collection at one URL chooses by this.
-_ACCEPT = (
-    'application/activity+json, application/ld+json; profile="https://www.w3.org/ns/activitystreams",'
-    " application/json, text/csv, text/plain, */*;q=0.1"
-)
+_ACCEPT = f"{ACTIVITY_TYPES}, application/json, text/csv, text/plain, */*;q=0.1"
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _LONGEST_VALIDATOR = 500
 _ADVICE = {

@@ -107,10 +107,8 @@ def _was_suspended(session: Session, entry: Entry) -> bool:
     """By the instance's connection since we last looked, even if that has been lifted again."""
     if entry.away or session.software is not Software.GOTOSOCIAL:
         return False
-    reads, since = (
-        session.ctx.store.reads(),
-        session.connection.read if session.run.full else session.connection.looked,
-    )
+    reads, connection = session.ctx.store.reads(), session.connection
+    since = connection.read if session.run.full else connection.looked
     refs = [Suspension.at(session.tenant.id, domain) for domain in _domains(entry)]
     reads.fetch(refs)
     return any(each.time >= since for each in map(reads.get, refs) if each)

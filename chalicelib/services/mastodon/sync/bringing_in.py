@@ -130,10 +130,8 @@ def _follow(session: Session, edit: Edit, step: Step) -> Entry | None:
 
 def _request(session: Session, txn: Txn, step: Step) -> Entry | None:
     entry, owner = step.entry, party_of(txn, session.home, session.connection.actor)
-    theirs, ours = (
-        ActivityContext(txn, session.tenant, _party(entry)),
-        ActivityContext(txn, session.tenant, owner),
-    )
+    theirs = ActivityContext(txn, session.tenant, _party(entry))
+    ours = ActivityContext(txn, session.tenant, owner)
     if step.change is Change.REQUEST:
         earlier = txn.get(Side.at(session.home, Direction.IN, entry.target.key))
         if earlier and earlier.state == State.ACCEPTED:  # they have stopped following since, or would not ask

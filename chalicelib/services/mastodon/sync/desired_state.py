@@ -17,7 +17,7 @@ from ...core.directory import Directory
 from ...core.heads import home_head
 from ...lists.account_rules import rules_of
 from ...lists.browsing import rule_page
-from ...verdicts.judge import Judge, Owner, within_lookups
+from ...verdicts.judge import Judge, Owner, no_list, within_lookups
 from ...verdicts.policies import Prefetch, no_prefetch
 from ..versions import counting_lists, versions_of
 from . import chunks
@@ -36,7 +36,7 @@ class _OwnJudge(Judge):
 
     def standpoint(self, prefetch: Prefetch = no_prefetch) -> Standpoint:
         whole = super().standpoint(prefetch)
-        return whole._replace(instance=Policy(f"{self.tenant.id}-nothing")) if self.owner else whole
+        return whole._replace(instance=Policy(no_list(self.tenant.id))) if self.owner else whole
 
 
 def read_desired(session: Session) -> None:

@@ -114,9 +114,8 @@ def _with_true_owner(case: Case, facts: Facts) -> Case:
     """A block with another id than ours is the admin's, unless it is marked as one whose answer we missed."""
     before, found, _ = case
     if found and found.is_mine and Feature.SILENCE in facts.conditions.lacks:
-        return case._replace(
-            before=replace(before, block=found.block)
-        )  # nobody can have changed its severity
+        # Nobody can have changed its severity.
+        return case._replace(before=replace(before, block=found.block))
     missed = found is not None and found.is_mine and Author.UNSURE in (before.block, before.mute)
     if found is None or found.remote_id == before.remote_id or missed:
         return case

@@ -45,10 +45,8 @@ def sync(ctx: Context, tenant: Tenant, work: Work) -> Again | None:
     connection = ctx.store.transact(lambda txn: _claim(txn, tenant, work))
     if connection is None or connection.revoked:
         return None
-    session, payload = (
-        Session(ctx, tenant, connection),
-        {name: work.payload[name] for name in ("list", "turn")},
-    )
+    session = Session(ctx, tenant, connection)
+    payload = {name: work.payload[name] for name in ("list", "turn")}
     if connection.run and connection.holder == work.id:
         try:
             _attempt(session, _carry_on)

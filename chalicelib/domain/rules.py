@@ -32,7 +32,7 @@ class Rule:
     action: Action = Action.BLOCK
     expires: float | None = None
     comment: str = ""  # for whoever may read the list
-    note: str = ""  # for its owner alone
+    note: str = ""  # for its owner and editors alone
     private: bool | None = None  # None leaves it to the list
     subdomains: bool = True
     naming: Naming = field(default=Naming(), compare=False)

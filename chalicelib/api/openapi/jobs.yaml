@@ -126,7 +126,7 @@ components:
         removed: {type: integer}
         unchanged: {type: integer}
         kept: {type: integer, description: "Of the unchanged, those that a merge left unlike the file's."}
-        held: {type: integer, description: Removals that a refresh left for the owner to approve.}
+        held: {type: integer, description: Changes that a refresh left for the owner to approve.}
         undoes: {type: string, description: The log's entry that an undo takes back.}
         spared: {type: integer, description: Rules that an undo left because they had been changed since.}
         preview: {$ref: "#/components/schemas/JobPreview"}

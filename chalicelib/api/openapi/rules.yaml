@@ -97,7 +97,7 @@ paths:
   /v1/lists/{id}/history:
     get:
       tags: [Rules]
-      summary: How many rules the list gained and lost on each of the last 30 days. For its owner.
+      summary: How many rules the list gained and lost on each of the last 30 days. For its owner and editors.
       responses:
         "200":
           description: Oldest first, by days of UTC.
@@ -127,7 +127,7 @@ components:
         action: {$ref: "#/components/schemas/Action", default: block}
         expires: {$ref: "#/components/schemas/Time"}
         comment: {type: string, maxLength: 5000, description: For whoever may read the list.}
-        note: {type: string, maxLength: 5000, description: For the owner alone.}
+        note: {type: string, maxLength: 5000, description: For the owner and editors alone.}
         private: {type: boolean, description: "By default, true for mutes and allows on a personal list."}
         subdomains: {type: boolean, default: true}
         kind: {enum: [actor, address, domain], description: Keeps the target from being read another way.}

@@ -38,7 +38,7 @@ def _rule_options(command: Command) -> Command:
             "--expires", type=_Expiry(), help="After a span such as 12h or 7d, on a date, or never."
         ),
         click.option("--comment", help="Why, for whoever may read the list."),
-        click.option("--note", help="For yourself alone."),
+        click.option("--note", help="For you and the list's editors alone."),
         click.option("--private/--no-private", default=None, help="Hide it from the list's readers, or not."),
         click.option(
             "--subdomains/--no-subdomains", default=None, help="Match a domain's subdomains, or not."

@@ -18,3 +18,14 @@ def test_a_clear_is_shown_and_undone(site, visit):
     you.confirm("Undo")
     you.sees("Undid a change")
     assert len(ann.rules(list_id)) == 4
+
+
+def test_a_clear_is_undone_from_the_home(site, visit):
+    ann = site.actor()
+    ann.put(MAL)
+    ann.remove(all=True)
+    you = visit(ann)
+    you.unfold("See who changed what")
+    you.row("Cleared the list").get_by_role("button", name="Undo").click()
+    you.page.get_by_role("dialog").locator("[type=submit]").click()
+    you.button("Unblock mal@bad.example").wait_for()

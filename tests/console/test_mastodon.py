@@ -8,6 +8,8 @@ from tests.support.loopback import Reply
 from tests.support.specimens.gate import REPORT
 from tests.support.world import MAL
 
+COUNTING = "Count the follows with each server"
+
 
 class MastodonWithConsentPage(FakeMastodon):
     """Whoever is ``present`` approves at once. With nobody there, the answer is no."""
@@ -87,6 +89,7 @@ def test_an_admin_connects_the_instance(site, visit, fake):
     fake.present = fake.add("ann", admin=True)
     site.admin().put("spam.example")
     you = visit(site.admin(), "connection", also=fake.url)
+    assert you.page.get_by_label(COUNTING).is_checked()
     assert you.barriers() == []
     you.fill("Signing secret", "a-secret-from-mastodon")
     you.press("Save")
@@ -116,4 +119,18 @@ def test_an_admin_is_told_what_the_server_lacks(site, visit, profile, words, can
     with towns_server(site, profile):
         you = visit(site.admin(), "connection")
         you.sees(words)
-        assert (you.button("Connect").count(), you.field("Count the follows").count()) == (can_connect, 0)
+        assert you.button("Connect").count() == can_connect
+        assert you.page.get_by_label(COUNTING).count() == 0
+
+
+def test_signing_in_keeps_the_screen_and_the_choice_to_be_remembered(visit, fake):
+    fake.present = fake.add("ann", admin=True)
+    you = visit(also=fake.url)
+    you.page.evaluate("location.hash = '#/requests'")
+    you.fill("Your server, or your handle", "town.example")
+    you.tick("Remember this device")
+    you.press("Sign in with your server")
+    you.sees("Asking to follow you")
+    you.press("Switch to admin")
+    you.sees("the admin of")
+    assert you.field("Remember this device").is_checked()

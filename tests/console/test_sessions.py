@@ -86,3 +86,20 @@ def test_it_works_under_a_stage_with_no_slash_after_it(site, visit, monkeypatch)
     you.follow("Follow requests")
     you.press("Accept rae@far.example")
     you.sees("Accepted rae")
+
+
+def test_a_device_is_remembered_only_when_asked_and_until_signing_out(site, visit):
+    you = visit(site.actor())
+
+    def in_a_new_tab():
+        you.page.evaluate("sessionStorage.clear()")
+        you.page.reload()
+        return you.page.locator("h1").inner_text()
+
+    assert in_a_new_tab() == "Sign in"
+    you.arrive(site.actor().token).tick("Remember this device")
+    assert in_a_new_tab() == "Blocks and mutes"
+    assert you.field("Remember this device").is_checked()
+    you.press("Sign out")
+    you.sees("You’re signed out.")
+    assert you.page.evaluate("localStorage.length") == 0

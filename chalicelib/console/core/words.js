@@ -8,6 +8,9 @@ export const ACTIONS = {
   allow: { verb: "Allow", done: "Allowed", undo: "Remove", undone: "Removed the exception for" },
 };
 
+export const verdictInWords = (verdict) =>
+  verdict === "allow" ? "not blocked or muted" : ACTIONS[verdict].done.toLowerCase();
+
 /** name@host for an id of the usual shape, which is the same account. Anything else stays as it is. */
 export function handle(target) {
   const [, host, name] = USUAL_ID.exec(target) ?? [];

@@ -2,20 +2,22 @@
 
 import { inBatches, post } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { ACTIONS } from "../core/words.js";
+import { session } from "../core/session.js";
+import { ACTIONS, verdictInWords } from "../core/words.js";
 import { badge } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
 
 const AT_ONCE = { most: 25 }; // within a check's look-ups, even with every subscription
 const PAUSES_MS = [1000, 2000, 5000, 15000, 30000];
 const UNKNOWN = { state: "unknown", detail: "Blockroll couldn’t find out just now whether it’s enforced." };
+// Where a state falls `short`, a row's badge names it in place of "Blocked".
 const STATES = {
   enforced: { label: "Enforced", tone: "good" },
   allowed: { tone: "good" },
   delegated: { label: "Left to your server", tone: "info" },
   pending: { label: "Not enforced yet", tone: "info", short: true },
   unsubscribed: { label: "For subscribers", tone: "info", short: true },
-  unknown: { label: "Not checked", tone: "warning" },
+  unknown: { label: "Not checked", tone: "warning", short: true },
   partial: { label: "Partly enforced", tone: "warning", short: true },
   overruled: { label: "Doesn’t apply", tone: "warning", short: true },
   unenforced: { label: "Not enforced", tone: "warning", short: true },
@@ -46,10 +48,18 @@ export function enforcementNotice(content, targets, list, results) {
   return element;
 }
 
+/** The notice for rules that have just been put on one's own list. */
+export const addedNotice = async (words, targets) =>
+  enforcementNotice(h("p", words), targets, session.list, await enforcementOf(targets, session.list));
+
+/** What a rule asks for, with no claim that it holds. */
+export const actionBadge = (action) => badge(ACTIONS[action].verb, action);
+
 /** A row's badge and line, which are filled in once they are known. */
 export function enforcementMarks(action, target, list) {
-  const [mark, line] = [h("span", badge(ACTIONS[action].done, action)), h("span")];
-  function show([result]) {
+  const [mark, line] = [h("span", actionBadge(action)), h("span")];
+  function show([found]) {
+    const result = asItBearsOn(action, found);
     const { short, tone } = STATES[result.state];
     const words = short && `${ACTIONS[action].verb}: ${labelOf(result).toLowerCase()}`;
     fill(mark, short ? badge(words, tone) : badge(ACTIONS[action].done, action));
@@ -62,6 +72,13 @@ export function enforcementMarks(action, target, list) {
     keepUp(line, first, read, show);
   });
   return { mark, line };
+}
+
+/** A result is about the target's verdict, which need not be this entry's action. */
+function asItBearsOn(action, result) {
+  const { verdict = action, state } = result;
+  if (verdict === action || ["overruled", "unsubscribed"].includes(state)) return result;
+  return { state: "overruled", detail: `This exact name is ${verdictInWords(verdict)}.` };
 }
 
 function summary(results) {

@@ -1,12 +1,11 @@
 // Answering follow requests, and the questions that come before answering many.
 
 import { inBatches, post } from "../core/api.js";
-import { h } from "../core/dom.js";
 import { session } from "../core/session.js";
 import { count } from "../core/words.js";
 import { foreign } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { enforcementNotice, enforcementOf } from "./enforcement.js";
+import { addedNotice } from "./enforcement.js";
 import { collectionPath } from "./request-row.js";
 import { addRules } from "./rule-edits.js";
 
@@ -17,8 +16,11 @@ export async function answer(type, requests) {
   return (await inBatches(actors, { most: 50 }, send)).length;
 }
 
-/** Gives the targets of the new rules. */
-export const blockSenders = (requests) => block(requests.map(({ target }) => target));
+/** Gives a notice with the words, and whether the blocks are enforced. */
+export async function block(targets, words) {
+  await addRules(session.list, targets, { action: "block" });
+  return addedNotice(words, targets);
+}
 
 // Each of these gives a dialog's words, and `act`, which does it and gives a notice of what came of it.
 
@@ -41,20 +43,12 @@ export const blocking = (requests) => ({
   title: `Block ${count(requests.length, "account")}?`,
   text: "Their requests go, and new ones won’t show up here. You can unblock them later.",
   action: "Block",
-  act: async () => blocked(`Blocked ${count(requests.length, "account")}.`, await blockSenders(requests)),
+  act: () => block(requests.map(({ target }) => target), `Blocked ${count(requests.length, "account")}.`),
 });
 
 export const blockingServer = (server) => ({
   title: ["Block ", foreign(server), "?"],
   text: "This blocks everyone there, even people you follow, and their requests go.",
   action: "Block this server",
-  act: async () => blocked(["Blocked everyone on ", foreign(server), "."], await block([server])),
+  act: () => block([server], ["Blocked everyone on ", foreign(server), "."]),
 });
-
-async function block(targets) {
-  await addRules(session.list, targets, { action: "block" });
-  return targets;
-}
-
-const blocked = async (words, targets) =>
-  enforcementNotice(h("p", words), targets, session.list, await enforcementOf(targets, session.list));

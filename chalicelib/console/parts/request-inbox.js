@@ -9,8 +9,7 @@ import { confirmed, tell } from "../ui/dialog.js";
 import { checkbox } from "../ui/forms.js";
 import { badge, foreign, rows, settle } from "../ui/layout.js";
 import { growing } from "../ui/pager.js";
-import { enforcementOf } from "./enforcement.js";
-import { accepting, answer, blocking, blockingServer, blockSenders, declining } from "./request-answers.js";
+import { accepting, answer, block, blocking, blockingServer, declining } from "./request-answers.js";
 import { collectionPath, nameOfParty, requestIn, requestRow } from "./request-row.js";
 import { explanation } from "./verdict.js";
 
@@ -108,24 +107,17 @@ export async function requestInbox(collection, { counter, whenEmpty }) {
 
   function incoming(request) {
     const about = nameOfParty(request);
-    function settled(...words) {
+    function settled(content) {
       waiting = waiting.filter((each) => each !== request);
-      settle(element, words);
+      settle(element, content);
       select([request], false);
     }
     const answerIt = (type, done) => async () => {
       const answered = await answer(type, [request]);
       settled(answered ? [`${done} `, foreign(about), "."] : [foreign(about), " is no longer asking."]);
     };
-    async function blockIt() {
-      const [{ state, detail }] = await enforcementOf(await blockSenders([request]), session.list);
-      settled(
-        "Blocked ",
-        foreign(about),
-        ". Their request is gone from here. ",
-        state !== "enforced" && detail,
-      );
-    }
+    const blockIt = async () =>
+      settled(await block([request.target], ["Blocked ", foreign(about), ". Their request is gone."]));
     const why = async () => tell("Why is this kept aside?", await explanation(request.target));
     const onchange = ({ target }) => select([request], target.checked);
     const box = {

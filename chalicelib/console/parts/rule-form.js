@@ -12,6 +12,7 @@ import { detailFields, expiryFields, expiryFrom } from "./rule-fields.js";
 import { targetsIn } from "./rule-targets.js";
 
 const [A_FEW, MOST_NAMED] = [20, 1000];
+const NOUNS = { block: "a block", mute: "a mute", allow: "an exception" };
 
 export function ruleForm(list, onChange) {
   const outcome = h("div.stack", { role: "status" });
@@ -60,9 +61,9 @@ function describe({ stored, replaced }, results) {
   const one = [rule.kind === "domain" && "everyone on ", h("strong", foreign(nameOfRule(rule)))];
   const was = replaced.find((each) => each.action !== rule.action);
   const ended = stored.length === 1 && !was && !rule.expires && replaced[0]?.expires;
-  const inVain = rule.action === "allow" && results.some(({ state }) => state === "overruled");
+  const overruled = results.some(({ state }) => state === "overruled");
   return [
-    inVain ? "Saved an exception for " : rule.unconfirmed ? "Saved " : `${ACTIONS[rule.action].done} `,
+    overruled || rule.unconfirmed ? `Saved ${NOUNS[rule.action]} for ` : `${ACTIONS[rule.action].done} `,
     stored.length === 1 ? one : entries(stored.length),
     rule.expires ? ` until ${moment(rule.expires)}.` : ".",
     ended && ` It was to end ${moment(ended)}, and now lasts until you undo it.`,

@@ -6,7 +6,7 @@ import { button, writeButton } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, inline, selectField } from "../ui/forms.js";
 import { badge, foreign, row, settle } from "../ui/layout.js";
-import { enforcementMarks } from "./enforcement.js";
+import { actionBadge, enforcementMarks } from "./enforcement.js";
 import { putRules, refOf, removeRules } from "./rule-edits.js";
 import { detailFields, expiryFields, expiryFrom } from "./rule-fields.js";
 import { askToMend } from "./rule-targets.js";
@@ -22,7 +22,7 @@ export function ruleRow(rule, { actions, from, enforcedFrom } = {}) {
     mark: rule.action,
     title: foreign(nameOfRule(rule)),
     badges: [
-      marks ? marks.mark : badge(ACTIONS[rule.action].done, rule.action),
+      marks ? marks.mark : actionBadge(rule.action),
       rule.unconfirmed && badge("Unconfirmed", "warning"),
       rule.private && badge("Private"),
     ],

@@ -3,11 +3,12 @@
 import { post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { session } from "../core/session.js";
-import { ACTIONS, handle } from "../core/words.js";
+import { ACTIONS, nameOfRule } from "../core/words.js";
 import { writeButton } from "../ui/buttons.js";
-import { foreign, name, row, settle } from "../ui/layout.js";
+import { foreign, row, settle } from "../ui/layout.js";
 import { empty } from "../ui/notices.js";
 import { pager } from "../ui/pager.js";
+import { addedNotice } from "./enforcement.js";
 import { listLink, listNamer } from "./lists.js";
 import { refOf } from "./rule-edits.js";
 
@@ -21,18 +22,19 @@ export function suggestions() {
 }
 
 function suggestionRow(path, { rule, list }, nameOf) {
-  const [target, about] = [refOf(rule), handle(rule.target)];
+  const [target, about] = [refOf(rule), nameOfRule(rule)];
   const adopt = (action) => async () => {
     await post(path, { target, action });
-    settle(element, [`${ACTIONS[action].done} `, name(rule.target), ". The entry is now your own."]);
+    const words = [`${ACTIONS[action].done} `, foreign(about), ". The entry is now your own."];
+    settle(element, await addedNotice(words, [target]));
   };
   async function dismiss() {
     await remove(path, { target });
-    settle(element, ["Dismissed ", name(rule.target), "."]);
+    settle(element, ["Dismissed ", foreign(about), "."]);
   }
   const element = row({
     mark: "question",
-    title: name(rule.target),
+    title: foreign(about),
     lines: [
       [
         `${ACTIONS[rule.action].verb} suggested by `,

@@ -3,7 +3,7 @@
 import { post, Problem } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
-import { ACTIONS, moment } from "../core/words.js";
+import { moment, verdictInWords } from "../core/words.js";
 import { icon } from "../ui/icons.js";
 import { foreign, name } from "../ui/layout.js";
 import { enforcementNotice } from "./enforcement.js";
@@ -30,13 +30,12 @@ export const isFinal = ({ verdict, source }) =>
 
 export function explain(result) {
   const { subject, verdict, rule } = result;
-  const state = verdict === "allow" ? "not blocked or muted" : ACTIONS[verdict].done.toLowerCase();
   const answer = h(
     "div.verdict",
     h(`span.mark.${verdict}`, icon(verdict)),
     h(
       "div.about",
-      h("p.title", h("strong", name(subject.replace(/^actor:/, "")), ` is ${state}.`)),
+      h("p.title", h("strong", name(subject.replace(/^actor:/, "")), ` is ${verdictInWords(verdict)}.`)),
       h("p", reason(result)),
       rule?.comment && h("p.hint", h("q", foreign(rule.comment))),
       rule?.note && h("p.hint", "Your note: ", foreign(rule.note)),

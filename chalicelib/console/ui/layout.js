@@ -38,9 +38,9 @@ export function row({ mark, choice, title, badges, lines = [], extra, actions = 
 }
 
 /** Replaces a row's content with what came of it, so that nothing jumps and Undo is close at hand. */
-export function settle(element, words, undo) {
+export function settle(element, content, undo) {
   element.classList.add("settled");
-  refill(element, h("p.about", words), buttons(undo));
+  refill(element, h("div.about", content), buttons(undo));
 }
 
 export const bullets = (...points) =>

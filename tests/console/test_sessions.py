@@ -39,7 +39,7 @@ def test_a_session_that_expires_says_so(site, visit):
     site.later(3600)
     you.fill("Who or what?", MAL)
     you.press("Block")
-    you.sees("Your session has ended.", "Sign in with your server")
+    you.sees("Your session has ended.", "may not have been saved", "Sign in with your server")
     assert site.actor().rules() == []
 
 

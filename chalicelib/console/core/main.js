@@ -11,6 +11,8 @@ import { showSignIn } from "./sign-in.js";
 
 const BAD_LINK = "That sign-in link has expired, or was cut short. Ask for a new one.";
 const ENDED = "Your session has ended. Your blocks are still in place. Sign in again to carry on.";
+const CUT_OFF = "Your session has ended. Earlier blocks stay, but your last step may not have been saved.";
+
 const app = document.getElementById("app");
 
 /** `arrival` is what the address brought: a token, or a server's answer. */
@@ -92,7 +94,7 @@ function navigated() {
   else if (session.token) showPlace();
 }
 
-addEventListener("session-ended", (event) => leave(event.detail ?? ENDED));
+addEventListener("session-ended", (event) => leave(event.detail ?? CUT_OFF));
 addEventListener("hashchange", navigated);
 // A file dropped beside its target would otherwise replace the page.
 for (const name of ["dragover", "drop"]) {

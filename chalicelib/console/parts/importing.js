@@ -8,7 +8,7 @@ import { confirmed } from "../ui/dialog.js";
 import { more, radios, selectField } from "../ui/forms.js";
 import { icon } from "../ui/icons.js";
 import { card, foreign } from "../ui/layout.js";
-import { loading, messageOf, notice } from "../ui/notices.js";
+import { loading, notice, showErrorIn } from "../ui/notices.js";
 import { followJob, jobReport } from "./jobs.js";
 
 const MOST_BYTES = 4 * 1024 * 1024;
@@ -42,7 +42,8 @@ export function importCard(list) {
       const job = await followJob(await post(`/v1/lists/${list.id}/imports`, file, query), place, words);
       if (job) refill(place, show(job));
     } catch (error) {
-      refill(place, notice("error", h("p", h("strong", foreign(file.name))), h("p", messageOf(error))));
+      if (query.dryRun && !place.isConnected) return; // Nobody waits for that preview.
+      showErrorIn(place, error, h("p", h("strong", foreign(file.name))));
     }
   }
 

@@ -42,7 +42,8 @@ function foldedLog(list, reload) {
 }
 
 async function inheritedLine() {
-  const { items } = await get(subscriptionsPath()).catch(() => ({ items: [] }));
+  const { items } = await get(subscriptionsPath()).catch(() => ({}));
+  if (!items) return h("p.hint", "Blockroll couldn’t check just now what your subscriptions add.");
   const counting = items.filter(
     ({ state, mode, total }) => state === "active" && mode !== "suggest" && total,
   );

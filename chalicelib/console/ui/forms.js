@@ -2,7 +2,7 @@
 
 import { fill, h, newId } from "../core/dom.js";
 import { whileBusy } from "./buttons.js";
-import { messageOf, notice } from "./notices.js";
+import { showErrorIn } from "./notices.js";
 
 // Spell checkers and form history would take names elsewhere.
 const PRIVATE = { autocomplete: "off", autocapitalize: "none", spellcheck: "false" };
@@ -16,7 +16,7 @@ export function form(content, submit) {
     const values = Object.fromEntries(new FormData(element, event.submitter));
     fill(error);
     whileBusy(event.submitter ?? element, () => submit(values, element)).catch((cause) =>
-      fill(error, notice("error", messageOf(cause))),
+      showErrorIn(error, cause),
     );
   });
   return element;

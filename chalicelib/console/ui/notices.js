@@ -1,7 +1,7 @@
 // Telling people how things stand, and what went wrong.
 
 import { Problem } from "../core/api.js";
-import { fill, h } from "../core/dom.js";
+import { fill, h, refill } from "../core/dom.js";
 import { session } from "../core/session.js";
 import { icon } from "./icons.js";
 
@@ -33,9 +33,16 @@ export function messageOf(error) {
 }
 
 export function toast(words) {
-  const shown = h("p.toast", words);
-  fill(document.getElementById("toasts"), shown);
+  const [toasts, shown] = [document.getElementById("toasts"), h("p.toast", words)];
+  toasts.querySelector(".toast:not(.error)")?.remove();
+  toasts.prepend(shown);
   setTimeout(() => shown.remove(), TOAST_MS);
+}
+
+/** Shows it in its place or, if they have left that screen meanwhile, wherever they are. */
+export function showErrorIn(place, error, title) {
+  if (place.isConnected) refill(place, notice("error", title, h("p", messageOf(error))));
+  else showError(error);
 }
 
 /** It stays until it is dismissed: a block that failed must not go unnoticed. */

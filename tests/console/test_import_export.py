@@ -1,7 +1,7 @@
 import json
 
 from tests.support.client import activity
-from tests.support.world import ANN, MAL
+from tests.support.world import ANN, BO, MAL
 
 FILE = "#domain,#severity\na.example,silence\n???,suspend\nb.example,suspend\n"
 
@@ -84,3 +84,13 @@ def test_taking_ones_data_and_erasing_it(site, visit):
     you.sees("Your data is erased")
     ann.get("/v1/me", expect=401)
     assert site.server().verdict(MAL, owner=ann.uri) == "allow"
+
+
+def test_an_editor_can_import(site, visit):
+    list_id = site.actor().new_list()
+    site.actor().post(f"/v1/lists/{list_id}/shares", {"actor": BO, "role": "editor", "acknowledgeRisk": True})
+    you = visit(site.actor(BO), f"lists/{list_id}")
+    you.follow("Import or export")
+    drop(you, "blocks.csv", FILE)
+    you.press("Import")
+    you.sees("Imported.", "2 added")

@@ -23,16 +23,18 @@ export const post = (path, body, query) => json("POST", path, { body, query });
 export const patch = (path, body) => json("PATCH", path, { body });
 export const remove = (path, query) => json("DELETE", path, { query });
 
-/** Every item of a listing that is known to be short. */
-export async function getAll(path, query) {
-  let page = await get(path, { limit: 200, ...query });
-  const items = page.items;
-  while (page.next) {
-    page = await get(page.next);
-    items.push(...page.items);
-  }
-  return items;
+export const itemsOf = (page) => page.items ?? page.orderedItems;
+
+/** Reads pages until it has `most` items. Gives those, and the `next` page if there is one. */
+export async function getUpTo(most, path, query) {
+  let page = await get(path, query);
+  const items = itemsOf(page);
+  while (page.next && items.length < most) items.push(...itemsOf((page = await get(page.next))));
+  return { items, next: page.next };
 }
+
+/** Every item of a listing that is known to be short. */
+export const getAll = async (path, query) => (await getUpTo(Infinity, path, { limit: 200, ...query })).items;
 
 /** Sends at `most` so many items at a time, whose sizes fit the `room`, and joins what comes back. */
 export async function inBatches(items, { most, room = Infinity, sizeOf = () => 0 }, sendSome) {

@@ -1,9 +1,12 @@
 // The screen for someone who is not signed in.
 
 import { checkbox, form, more, submitButton, textField } from "../ui/forms.js";
+import { heading } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
 import { askServer } from "./approval.js";
 import { fill, focusOn, h } from "./dom.js";
+
+const LEDE = "Your blocks and mutes in one private place, shared only when you choose.";
 
 export function showSignIn(app, message) {
   const field = textField("Your server, or your handle", "server", {
@@ -22,11 +25,7 @@ export function showSignIn(app, message) {
       { server: server.trim() },
       { finish: "/v1/sign-in/token", place: location.hash.slice("#/".length), remember },
     );
-  const title = h(
-    "div.heading",
-    h("h1", "Sign in"),
-    h("p", "Your blocks and mutes in one private place, shared only when you choose."),
-  );
+  const title = heading("Sign in", LEDE);
   document.title = "Sign in · Blockroll";
   fill(
     app,

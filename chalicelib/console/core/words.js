@@ -8,6 +8,9 @@ export const ACTIONS = {
   allow: { verb: "Allow", done: "Allowed", undo: "Remove", undone: "Removed the exception for" },
 };
 
+/** The choices for the rows of a file that state no action. */
+export const DEFAULT_ACTIONS = { "": "Go by the kind of file", block: "Block them", mute: "Mute them" };
+
 export const verdictInWords = (verdict) =>
   verdict === "allow" ? "not blocked or muted" : ACTIONS[verdict].done.toLowerCase();
 
@@ -19,6 +22,7 @@ export function handle(target) {
 
 /** People know each other by handle, so that leads wherever it is known. */
 export const nameOfRule = (rule) => rule.address ?? handle(rule.target);
+export const nameOfParty = ({ actor, address }) => address ?? handle(actor);
 
 export const number = (value) => value.toLocaleString("en");
 export const count = (value, one, many = `${one}s`) => `${number(value)} ${value === 1 ? one : many}`;

@@ -7,17 +7,15 @@ import { buttons, writeButton } from "../ui/buttons.js";
 import { copyField } from "../ui/copy.js";
 import { confirmed, tell } from "../ui/dialog.js";
 import { checkbox, more, selectField, textField } from "../ui/forms.js";
-import { badge, card, foreign, region, row, rows } from "../ui/layout.js";
-import { empty } from "../ui/notices.js";
+import { badge, card, foreign, region, row, rowsOr } from "../ui/layout.js";
 import { FORMATS } from "./exporting.js";
 import { askWithRisk } from "./risk.js";
 
 export function feedsCard(list) {
   const path = `/v1/lists/${list.id}/feeds`;
-  const feeds = region(async (reload) => {
-    const items = await getAll(path);
-    return items.length ? rows(items.map((feed) => feedRow(path, feed, reload))) : empty("No feeds");
-  });
+  const feeds = region(async (reload) =>
+    rowsOr(await getAll(path), (feed) => feedRow(path, feed, reload), "No feeds"),
+  );
 
   async function add() {
     const content = [

@@ -2,7 +2,7 @@
 
 import { post, Problem } from "../core/api.js";
 import { h, refill } from "../core/dom.js";
-import { entries } from "../core/words.js";
+import { DEFAULT_ACTIONS, entries } from "../core/words.js";
 import { button, buttons } from "../ui/buttons.js";
 import { confirmed } from "../ui/dialog.js";
 import { more, radios, selectField } from "../ui/forms.js";
@@ -18,7 +18,6 @@ const MODES = {
   merge: ["Add to the list", "Nothing that’s on it now is removed or weakened."],
   replace: ["Replace the list", "Whatever isn’t in the file is removed."],
 };
-const DEFAULT_ACTIONS = { "": "Go by the kind of file", block: "Block them", mute: "Mute them" };
 
 export function importCard(list) {
   const outcome = h("div.stack", { role: "status" });

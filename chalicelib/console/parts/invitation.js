@@ -1,25 +1,24 @@
 // Where a link to a shared list leads: what is on it, what it would do, and Subscribe.
 
-import { get, nullIfMissing, post } from "../core/api.js";
-import { h } from "../core/dom.js";
+import { get, nullIfMissing } from "../core/api.js";
 import { canWrite, session } from "../core/session.js";
 import { whoIs } from "../core/shell.js";
 import { entries, facts, number } from "../core/words.js";
 import { button, buttons } from "../ui/buttons.js";
 import { form, submitButton } from "../ui/forms.js";
-import { backLink, card, foreign, heading, rows } from "../ui/layout.js";
-import { empty, notice, toast } from "../ui/notices.js";
+import { backLink, card, foreign, heading, rowsOr } from "../ui/layout.js";
+import { notice, toast } from "../ui/notices.js";
 import { blockedOwnerNotice, byOwner, declineButton, getList, listName } from "./lists.js";
 import { ruleRow } from "./rule-row.js";
-import { previewOf, subscriptionsPath, termsFrom } from "./subscription-terms.js";
+import { getSubscriptions, isApplied, previewOf, subscribe } from "./subscription-terms.js";
 
 const SAMPLE = 5;
 
 export async function invitation(id) {
   const back = backLink("#/subscriptions", "All subscriptions");
-  const [list, { items }] = await Promise.all([getList(id).catch(nullIfMissing), get(subscriptionsPath())]);
+  const [list, subscriptions] = await Promise.all([getList(id).catch(nullIfMissing), getSubscriptions()]);
   if (!list) return [back, heading("This list isn’t open to you"), notOpen()];
-  const applies = id === session.list || items.some((each) => each.list === id && each.state === "active");
+  const applies = isApplied(id, subscriptions);
   const [newest, preview] = await Promise.all([
     get(`/v1/lists/${id}/rules`, { limit: SAMPLE }),
     !applies && canWrite() && previewOf(list),
@@ -37,11 +36,12 @@ export async function invitation(id) {
         buttons(open("Add or remove entries", "primary")),
       ),
     applies && notice("good", "You subscribe to this list."),
-    preview && card(isEditor ? "To use it yourself too" : "Before you subscribe", null, subscribeForm(list, preview)),
+    preview &&
+      card(isEditor ? "To use it yourself too" : "Before you subscribe", null, subscribeForm(list, preview)),
     card(
       "Newest entries",
       null,
-      newest.items.length ? rows(newest.items.map((rule) => ruleRow(rule))) : empty("Nothing here yet"),
+      rowsOr(newest.items, ruleRow, "Nothing here yet"),
       list.total > SAMPLE && buttons(open(`See all ${number(list.total)}`)),
     ),
   ];
@@ -60,7 +60,7 @@ function subscribeForm(list, preview) {
   const look = list.access === "editor" ? null : "primary";
   const choices = buttons(submitButton("Subscribe", { look }), declineButton(list, leave));
   return form([preview, choices], async (values) => {
-    await post(subscriptionsPath(), { list: list.id, ...termsFrom(values) });
+    await subscribe(list, values);
     toast("You’re subscribed.");
     leave();
   });

@@ -1,8 +1,7 @@
 // One list: its entries, its recent changes, and what can be done with it.
 
-import { get, patch, remove } from "../core/api.js";
+import { patch, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { session } from "../core/session.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
 import { textField } from "../ui/forms.js";
@@ -10,11 +9,19 @@ import { backLink, card, foreign, heading } from "../ui/layout.js";
 import { notice, showError, toast } from "../ui/notices.js";
 import { poll } from "../ui/poll.js";
 import { historyChart } from "./chart.js";
-import { blockedOwnerNotice, canEdit, declineButton, getList, listName, ownerOf } from "./lists.js";
+import {
+  blockedOwnerNotice,
+  canEdit,
+  declineButton,
+  getList,
+  listName,
+  ownerOf,
+  takesChanges,
+} from "./lists.js";
 import { logCard } from "./log.js";
 import { mirrorCard } from "./mirror.js";
 import { ruleBrowser } from "./rule-browser.js";
-import { forWhom, previewAndSubscribe, subscriptionsPath } from "./subscription-terms.js";
+import { forWhom, getSubscriptions, isApplied, previewAndSubscribe } from "./subscription-terms.js";
 
 const RIGHTS = {
   reader: "You can read it, but not change it.",
@@ -24,13 +31,11 @@ const RIGHTS = {
 export const nameField = (value) => textField("Name", "name", { required: true, maxlength: 200, value });
 
 export async function listScreen(id, reload) {
-  const [list, { items }] = await Promise.all([getList(id), get(subscriptionsPath())]);
+  const [list, subscriptions] = await Promise.all([getList(id), getSubscriptions()]);
   const isOwner = list.access === "owner";
-  const applies =
-    list.id === session.list || items.some((each) => each.list === id && each.state === "active");
   const chart = canEdit(list) && historyChart(list);
   const log = canEdit(list) && logCard(list, reload);
-  const [form, listing] = ruleBrowser(list, () => [chart, log].forEach((each) => each && each.reload()));
+  const [form, listing] = ruleBrowser(list, [chart, log]);
   if (list.source?.state === "pending") reloadWhenFetched(id, listing, reload);
   const subscribe = async () => (await previewAndSubscribe(list)) && reload();
   return [
@@ -38,7 +43,7 @@ export async function listScreen(id, reload) {
     heading(foreign(listName(list)), !isOwner && ["By ", foreign(ownerOf(list)), `. ${RIGHTS[list.access]}`]),
     actions(list, reload),
     blockedOwnerNotice(list),
-    !applies &&
+    !isApplied(list.id, subscriptions) &&
       notice(
         "info",
         h("p", `This list has no effect ${forWhom()} until you subscribe to it.`),
@@ -79,7 +84,7 @@ function actions(list, reload) {
   }
   return buttons(
     isOwner && link("sharing", "Sharing"),
-    link("files", canEdit(list) && !list.source ? "Import or export" : "Export"),
+    link("files", takesChanges(list) ? "Import or export" : "Export"),
     isOwner &&
       list.kind === "named" && [
         writeButton("Rename", rename, { look: "quiet" }),

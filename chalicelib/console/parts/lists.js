@@ -2,7 +2,7 @@
 
 import { get, getAll, nullIfMissing, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { isActor, session } from "../core/session.js";
+import { canWrite, isActor, session } from "../core/session.js";
 import { handle } from "../core/words.js";
 import { writeButton } from "../ui/buttons.js";
 import { confirmed } from "../ui/dialog.js";
@@ -11,6 +11,9 @@ import { notice } from "../ui/notices.js";
 export const getList = (id = session.list) => get(`/v1/lists/${id}`);
 
 export const canEdit = (list) => list.access !== "reader";
+
+/** Whether this session can change its entries. A mirror's come from its source. */
+export const takesChanges = (list) => canWrite() && canEdit(list) && !list.source;
 
 export const ownerOf = (list) => list.ownerAddress ?? (list.owner ? handle(list.owner) : list.tenant);
 
@@ -66,5 +69,6 @@ export function declineButton(list, then) {
     if (await confirmed({ title: "Decline this list?", text, action: "Decline", submit })) await then();
   }
   const isPublicHere = isActor() && list.public && list.tenant === session.tenant && list.access !== "owner";
-  return (list.share || isPublicHere) && writeButton("Decline", decline, { look: "quiet", about: listName(list) });
+  const options = { look: "quiet", about: listName(list) };
+  return (list.share || isPublicHere) && writeButton("Decline", decline, options);
 }

@@ -37,9 +37,10 @@ export function logCard(list, changed) {
       entry.removed && `${entries(entry.removed)} removed`,
     );
     const about = `${isOne ? entry.sample[0].target : way}, ${time}`;
+    const by = entry.by && [" · by ", name(entry.by), entry.tenant && ` of ${entry.tenant}`];
     return row({
       title: isOne ? changeInWords(entry.sample[0]) : way,
-      lines: [isOne ? way : counts, [time, entry.by && [" · by ", name(entry.by), entry.tenant && ` of ${entry.tenant}`]]],
+      lines: [isOne ? way : counts, [time, by]],
       actions: [
         !isOne && button("Show", () => showRules(entry, way), { look: "quiet", about }),
         writeButton("Undo", () => undo(entry), { about }),
@@ -67,7 +68,7 @@ export function logCard(list, changed) {
     const job = await run(entry, {}, "Undoing. It carries on if you leave this page…");
     if (!job) return;
     toast(`Undone: ${count(job.added + job.removed, "change")}.`);
-    await Promise.all([log.reload(), changed?.()]);
+    await Promise.all([log.reload(), changed()]);
   }
 
   const lede = "Who changed what in the last 30 days. People who only read the list never see this.";

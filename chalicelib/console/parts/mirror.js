@@ -2,7 +2,7 @@
 
 import { patch, post } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { ACTIONS, count, facts, moment, number } from "../core/words.js";
+import { ACTIONS, count, DEFAULT_ACTIONS, facts, moment, number } from "../core/words.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
 import { checkbox, more, selectField, textField } from "../ui/forms.js";
@@ -35,7 +35,7 @@ export const mirrorBadge = (source) => badge(...STATES[source.state]);
 
 export function sourceFields(source = { holdAdditions: true }) {
   const secret = { type: "password", autocomplete: "new-password" };
-  const actions = { "": "Go by the kind of file", block: "Block them", mute: "Mute them", allow: "Allow them" };
+  const actions = { ...DEFAULT_ACTIONS, allow: "Allow them" };
   return [
     textField("The list’s address", "url", {
       type: "url",

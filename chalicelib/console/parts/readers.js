@@ -3,13 +3,13 @@
 import { getAll, patch, post, remove } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
-import { day, handle } from "../core/words.js";
+import { day, nameOfParty } from "../core/words.js";
 import { button, buttons, writeButton } from "../ui/buttons.js";
 import { copyField } from "../ui/copy.js";
 import { ask, confirmed, tell } from "../ui/dialog.js";
 import { radios, textField } from "../ui/forms.js";
-import { badge, card, foreign, region, row, rows } from "../ui/layout.js";
-import { empty, notice } from "../ui/notices.js";
+import { badge, card, foreign, region, row, rowsOr } from "../ui/layout.js";
+import { notice } from "../ui/notices.js";
 import { getList } from "./lists.js";
 import { askWithRisk } from "./risk.js";
 
@@ -20,9 +20,8 @@ export function readersCard(list) {
   const latest = h("div", { role: "status" });
   const readers = region(async (reload) => {
     fill(latest);
-    const shares = await getAll(path);
-    if (!shares.length) return empty("You haven’t shared this list with anyone");
-    return rows(shares.map((share) => readerRow(list, share, reload)));
+    const render = (share) => readerRow(list, share, reload);
+    return rowsOr(await getAll(path), render, "You haven’t shared this list with anyone");
   });
 
   const shareWith = (title, field) => async () => {
@@ -60,16 +59,8 @@ export function publicCard(list) {
         await reload();
     }
     async function unpublish() {
-      const submit = () => patch(path, { public: false });
-      if (
-        await confirmed({
-          title: "Stop publishing this list?",
-          text: STOPPING,
-          action: "Stop publishing",
-          submit,
-        })
-      )
-        await reload();
+      const [title, submit] = ["Stop publishing this list?", () => patch(path, { public: false })];
+      if (await confirmed({ title, text: STOPPING, action: "Stop publishing", submit })) await reload();
     }
     if (!(await getList(list.id)).public)
       return [h("p", "This list isn’t public."), buttons(writeButton("Make it public", publish))];
@@ -109,7 +100,7 @@ function roleField(isTenant, chosen = "reader") {
 }
 
 const readerName = (share) =>
-  share.tenant ? `Everyone on ${share.tenant}` : (share.address ?? handle(share.actor));
+  share.tenant ? `Everyone on ${share.tenant}` : nameOfParty(share);
 
 const linkField = (share) =>
   copyField("Link to send", share.link, "It opens a preview of the list, only for those you share it with.");

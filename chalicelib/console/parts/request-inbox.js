@@ -1,16 +1,16 @@
 // Requests to follow the actor, answered one at a time or, in a flood, by the hundred.
 
-import { get } from "../core/api.js";
+import { get, getUpTo } from "../core/api.js";
 import { fill, h, refill } from "../core/dom.js";
 import { canWrite, session } from "../core/session.js";
-import { number } from "../core/words.js";
+import { nameOfParty, number } from "../core/words.js";
 import { button, buttons, writeButton } from "../ui/buttons.js";
 import { confirmed, tell } from "../ui/dialog.js";
 import { checkbox } from "../ui/forms.js";
 import { badge, foreign, rows, settle } from "../ui/layout.js";
 import { growing } from "../ui/pager.js";
 import { accepting, answer, block, blocking, blockingServer, declining } from "./request-answers.js";
-import { collectionPath, nameOfParty, requestIn, requestRow } from "./request-row.js";
+import { collectionPath, requestIn, requestRow } from "./request-row.js";
 import { explanation } from "./verdict.js";
 
 const MOST_LOADED = 2000;
@@ -153,10 +153,8 @@ export async function requestInbox(collection, { counter, whenEmpty }) {
 }
 
 async function readUpTo(most, path, query) {
-  let page = await get(path, query);
-  const follows = page.orderedItems;
-  while (page.next && follows.length < most) follows.push(...(page = await get(page.next)).orderedItems);
-  return { requests: follows.map((follow) => requestIn(follow, "actor")), next: page.next };
+  const { items, next } = await getUpTo(most, path, query);
+  return { requests: items.map((follow) => requestIn(follow, "actor")), next };
 }
 
 /** The server with the most requests first. */

@@ -2,7 +2,7 @@
 
 import { h, isWebUrl } from "../core/dom.js";
 import { session } from "../core/session.js";
-import { day, handle } from "../core/words.js";
+import { day, handle, nameOfParty } from "../core/words.js";
 import { more } from "../ui/forms.js";
 import { foreign, row } from "../ui/layout.js";
 
@@ -18,8 +18,6 @@ export function requestIn(follow, end) {
   const target = isWebUrl(actor) ? `actor:${actor}` : actor;
   return { follow, actor, target, server, address: follow.address, name: textIn(party.name)?.slice(0, 100) };
 }
-
-export const nameOfParty = ({ actor, address }) => address ?? handle(actor);
 
 /** The handle leads, since anyone can choose any name. A message stays folded until it is asked for. */
 export function requestRow(request, { actions, choice, aside }) {

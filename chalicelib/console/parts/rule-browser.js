@@ -1,22 +1,20 @@
 // A list's rules: the form that adds to them, the search, and the listing.
 
-import { get } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
-import { canWrite } from "../core/session.js";
 import { entries } from "../core/words.js";
 import { inline, selectField, textField } from "../ui/forms.js";
 import { empty, showError } from "../ui/notices.js";
 import { pager } from "../ui/pager.js";
-import { canEdit } from "./lists.js";
+import { getList, takesChanges } from "./lists.js";
 import { ruleForm } from "./rule-form.js";
 import { editableRuleRow, ruleRow } from "./rule-row.js";
 
 const TYPING_PAUSE_MS = 200;
 const SHOWN = { "": "Everything", block: "Blocked", mute: "Muted", allow: "Allowed" };
 
-/** `inherited` says what else applies to the list's owner. */
-export function ruleBrowser(list, onChange, inherited) {
-  const editable = canWrite() && canEdit(list) && !list.source;
+/** `dependents` are reloaded after a change. `inherited` says what else applies to the list's owner. */
+export function ruleBrowser(list, dependents, inherited) {
+  const editable = takesChanges(list);
   const [total, results] = [h("h2", entries(list.total)), h("div")];
   const whenEmpty = empty(
     inherited ? "Nothing added by hand" : "Nothing here yet",
@@ -42,8 +40,8 @@ export function ruleBrowser(list, onChange, inherited) {
   const readOnlyRow = (rule) => ruleRow(rule, { enforcedFrom: list.id });
 
   function recount() {
-    get(`/v1/lists/${list.id}`).then((now) => fill(total, entries(now.total)), showError);
-    onChange?.();
+    getList(list.id).then((now) => fill(total, entries(now.total)), showError);
+    for (const each of dependents) if (each) each.reload();
   }
 
   function narrow({ target }) {

@@ -1,6 +1,6 @@
 // The terms of a subscription, and the preview that comes before one.
 
-import { post } from "../core/api.js";
+import { get, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
 import { count, entries } from "../core/words.js";
@@ -28,6 +28,7 @@ const RELATIONS = {
 export const ownEntries = () => (isActor() ? "your own entries" : "the instance list’s own entries");
 
 export const subscriptionsPath = () => `/v1/lists/${session.list}/subscriptions`;
+export const getSubscriptions = async () => (await get(subscriptionsPath())).items;
 
 export function termFields({ mode = "enforce", vouch, hops, recommend } = {}) {
   return [
@@ -51,6 +52,12 @@ export const termsFrom = (values) => ({
   recommend: "recommend" in values,
 });
 
+/** Whether the list counts for whoever is signed in: it is their own, or they subscribe to it. */
+export const isApplied = (id, subscriptions) =>
+  id === session.list || subscriptions.some((each) => each.list === id && each.state === "active");
+
+export const subscribe = (list, values) => post(subscriptionsPath(), { list: list.id, ...termsFrom(values) });
+
 /** What subscribing would do, and the fields for its terms. */
 export async function previewOf(list) {
   const preview = await post(subscriptionsPath(), { list: list.id }, { dryRun: true });
@@ -72,13 +79,11 @@ export async function previewOf(list) {
 
 /** Resolves to whether they subscribed. */
 export async function previewAndSubscribe(list) {
-  const content = await previewOf(list);
-  const submit = (values) => post(subscriptionsPath(), { list: list.id, ...termsFrom(values) });
   return ask({
     title: ["Subscribe to ", foreign(listName(list)), "?"],
-    content,
+    content: await previewOf(list),
     action: "Subscribe",
-    submit,
+    submit: (values) => subscribe(list, values),
   });
 }
 

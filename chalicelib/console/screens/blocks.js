@@ -1,6 +1,5 @@
 // Where the console opens: what needs attention, and an actor's own list or the instance's.
 
-import { get } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
 import { count, entries } from "../core/words.js";
@@ -10,7 +9,7 @@ import { askFriendButton } from "../parts/helping.js";
 import { getList } from "../parts/lists.js";
 import { logCard } from "../parts/log.js";
 import { ruleBrowser } from "../parts/rule-browser.js";
-import { subscriptionsPath } from "../parts/subscription-terms.js";
+import { getSubscriptions } from "../parts/subscription-terms.js";
 import { buttons } from "../ui/buttons.js";
 import { more } from "../ui/forms.js";
 import { card, heading } from "../ui/layout.js";
@@ -18,7 +17,7 @@ import { card, heading } from "../ui/layout.js";
 export default async function blocks(place, reload) {
   const [list, notices, inherited] = await Promise.all([getList(), attention(), inheritedLine()]);
   const [log, chart] = [foldedLog(list, reload), !isActor() && historyChart(list)];
-  const [form, listing] = ruleBrowser(list, () => [log, chart].forEach((each) => each.reload?.()), inherited);
+  const [form, listing] = ruleBrowser(list, [log, chart], inherited);
   const lede = isActor()
     ? "A block keeps someone away from you. A mute only hides them. You can undo both."
     : `These apply to everyone on ${session.domains.join(", ")}. People can lift a mute for themselves, but not a block.`;
@@ -42,11 +41,9 @@ function foldedLog(list, reload) {
 }
 
 async function inheritedLine() {
-  const { items } = await get(subscriptionsPath()).catch(() => ({}));
-  if (!items) return h("p.hint", "Blockroll couldn’t check just now what your subscriptions add.");
-  const counting = items.filter(
-    ({ state, mode, total }) => state === "active" && mode !== "suggest" && total,
-  );
+  const all = await getSubscriptions().catch(() => null);
+  if (!all) return h("p.hint", "Blockroll couldn’t check just now what your subscriptions add.");
+  const counting = all.filter(({ state, mode, total }) => state === "active" && mode !== "suggest" && total);
   if (!counting.length) return null;
   const total = counting.reduce((sum, each) => sum + each.total, 0);
   return h(

@@ -1,9 +1,8 @@
 // Bringing a list in from a file, and saving one.
 
-import { canWrite } from "../core/session.js";
 import { exportCard } from "../parts/exporting.js";
 import { importCard } from "../parts/importing.js";
-import { chooseList } from "../parts/lists.js";
+import { chooseList, takesChanges } from "../parts/lists.js";
 import { heading } from "../ui/layout.js";
 
 export default async function files(place) {
@@ -11,7 +10,7 @@ export default async function files(place) {
   return [
     heading(place.label, "Bring the blocks that you already have, or take a copy with you."),
     tabs,
-    canWrite() && list.access === "owner" && !list.source && importCard(list),
+    takesChanges(list) && importCard(list),
     exportCard(list),
   ];
 }

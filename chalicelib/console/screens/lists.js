@@ -11,8 +11,7 @@ import { byOwner, listName } from "../parts/lists.js";
 import { mirrorBadge, sourceFields, sourceFrom } from "../parts/mirror.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
-import { badge, card, foreign, heading, row, rows } from "../ui/layout.js";
-import { empty } from "../ui/notices.js";
+import { badge, card, foreign, heading, row, rows, rowsOr } from "../ui/layout.js";
 
 export default async function lists(place, reload) {
   if (place.id) return listScreen(place.id, reload);
@@ -31,22 +30,14 @@ export default async function lists(place, reload) {
     card(
       "Your lists",
       null,
-      own.length
-        ? rows(own.map((list) => listRow(list)))
-        : empty("No lists yet", "A new list stays private until you share it."),
+      rowsOr(own, listRow, "No lists yet", "A new list stays private until you share it."),
       buttons(
         writeButton("New list", newList),
         writeButton("Mirror a published list", newMirror),
         askFriendButton(),
       ),
     ),
-    card(
-      "Shared with you",
-      null,
-      shared.length
-        ? rows(shared.map((list) => listRow(list)))
-        : empty("Nobody has shared a list with you yet"),
-    ),
+    card("Shared with you", null, rowsOr(shared, listRow, "Nobody has shared a list with you yet")),
     members.length &&
       card(
         "Published by your users",

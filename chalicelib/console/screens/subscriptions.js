@@ -1,18 +1,18 @@
 // Lists that one subscribes to, those that one could, and their suggestions.
 
-import { get, getAll, nullIfMissing, patch, Problem } from "../core/api.js";
+import { getAll, nullIfMissing, patch, Problem } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { canWrite, session } from "../core/session.js";
 import { entries, facts } from "../core/words.js";
 import { invitation } from "../parts/invitation.js";
 import { byOwner, declineButton, getList, listName } from "../parts/lists.js";
 import { subscriptionRow } from "../parts/subscription-row.js";
-import { previewAndSubscribe, subscriptionsPath } from "../parts/subscription-terms.js";
+import { getSubscriptions, isApplied, previewAndSubscribe } from "../parts/subscription-terms.js";
 import { suggestions } from "../parts/suggestions.js";
 import { writeButton } from "../ui/buttons.js";
 import { form, inline, more, submitButton, textField } from "../ui/forms.js";
-import { badge, card, foreign, heading, region, row, rows } from "../ui/layout.js";
-import { empty, toast } from "../ui/notices.js";
+import { badge, card, foreign, heading, region, row, rowsOr } from "../ui/layout.js";
+import { toast } from "../ui/notices.js";
 
 export default function subscriptions(place) {
   if (place.id) return invitation(place.id);
@@ -22,41 +22,37 @@ export default function subscriptions(place) {
 }
 
 async function cards(reload) {
-  const [{ items }, readable, published] = await Promise.all([
-    get(subscriptionsPath()),
+  const [items, readable, published] = await Promise.all([
+    getSubscriptions(),
     getAll("/v1/lists"),
     getAll("/v1/lists", { public: true }),
   ]);
   const lists = new Map([...published, ...readable].map((list) => [list.id, list]));
-  const taken = new Set([
-    session.list,
-    ...items.filter((each) => each.state === "active").map((each) => each.list),
-  ]);
-  const offered = [...lists.values()].filter((list) => !taken.has(list.id));
+  const offered = [...lists.values()].filter((list) => !isApplied(list.id, items));
   const titleOf = (each) =>
     lists.has(each.list) ? listName(lists.get(each.list)) : each.name || "Someone’s blocks";
   return [
     card(
       "You subscribe to",
       null,
-      items.length
-        ? rows(items.map((each) => subscriptionRow(each, titleOf(each), reload)))
-        : empty(
-            "No subscriptions yet",
-            "Pick a list below. You’ll see what it would do before anything changes.",
-          ),
+      rowsOr(
+        items,
+        (each) => subscriptionRow(each, titleOf(each), reload),
+        "No subscriptions yet",
+        "Pick a list below. You’ll see what it would do before anything changes.",
+      ),
       canWrite() && items.some((each) => each.mode === "vote") && quorumForm(lists.get(session.list)),
     ),
     card("Suggestions", "These do nothing unless you choose them.", suggestions()),
     card(
       "Lists you could subscribe to",
       null,
-      offered.length
-        ? rows(offered.map((list) => offeredRow(list, reload)))
-        : empty(
-            "No other lists yet",
-            "Lists that are shared with you, or public on your server, appear here.",
-          ),
+      rowsOr(
+        offered,
+        (list) => offeredRow(list, reload),
+        "No other lists yet",
+        "Lists that are shared with you, or public on your server, appear here.",
+      ),
       canWrite() && more("I have a public list’s ID", byIdForm(reload)),
     ),
   ];

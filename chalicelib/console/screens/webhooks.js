@@ -7,16 +7,14 @@ import { showSecret, stateBadge, trouble, webhookFields, webhookFrom } from "../
 import { webhookScreen } from "../parts/webhook-screen.js";
 import { button, buttons } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
-import { card, foreign, heading, region, row, rows } from "../ui/layout.js";
-import { empty } from "../ui/notices.js";
+import { card, foreign, heading, region, row, rowsOr } from "../ui/layout.js";
 
 export default function webhooks(place) {
   if (place.id) return webhookScreen(`/v1/webhooks/${place.id}`);
   const listing = region(async () => {
     const { items } = await get("/v1/webhooks");
-    return items.length
-      ? rows(items.map(webhookRow))
-      : empty("No webhooks yet", "You need one only if a program of yours should hear about changes.");
+    const advice = "You need one only if a program of yours should hear about changes.";
+    return rowsOr(items, webhookRow, "No webhooks yet", advice);
   });
   async function add() {
     const submit = (values) => post("/v1/webhooks", webhookFrom(values));

@@ -4,7 +4,7 @@ import { h, refill } from "../core/dom.js";
 import { handle } from "../core/words.js";
 import { buttons } from "./buttons.js";
 import { icon } from "./icons.js";
-import { failure, loading } from "./notices.js";
+import { empty, failure, loading } from "./notices.js";
 
 export const heading = (title, lede) => h("div.heading", h("h1", title), lede && h("p", lede));
 
@@ -20,6 +20,10 @@ export const name = (target) => foreign(handle(target));
 export const badge = (words, tone = "plain") => h(`span.badge.${tone}`, words);
 
 export const rows = (items) => h("ul.rows", items);
+
+/** A row for each item or, if there is none, the words for that. */
+export const rowsOr = (items, render, title, advice) =>
+  items.length ? rows(items.map((each) => render(each))) : empty(title, advice);
 
 /** `choice` is a checkbox that selects the row. */
 export function row({ mark, choice, title, badges, lines = [], extra, actions = [] }) {

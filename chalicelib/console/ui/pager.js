@@ -1,6 +1,6 @@
 // Long listings, shown a page at a time.
 
-import { get } from "../core/api.js";
+import { get, itemsOf } from "../core/api.js";
 import { fill, focusOn, h, refill } from "../core/dom.js";
 import { number } from "../core/words.js";
 import { button } from "./buttons.js";
@@ -21,9 +21,9 @@ export function pager({ path, query, render, whenEmpty, busy, limit = PAGE }) {
     refill(foot, loading(busy));
     try {
       do {
-        const { items, orderedItems, next } = await read();
-        list.append(...(items ?? orderedItems).map(render).filter(Boolean));
-        read = next && (() => get(next));
+        const page = await read();
+        list.append(...itemsOf(page).map(render).filter(Boolean));
+        read = page.next && (() => get(page.next));
       } while (read && element.isConnected && list.children.length < before + limit);
     } catch (error) {
       return refill(foot, failure(error, readMore));

@@ -1,13 +1,13 @@
 // The connection to an actor's own server, or to an instance's Mastodon.
 
+import { consentFields, consentsFrom } from "../connection/consents.js";
+import { gateCard } from "../connection/gate.js";
+import { statusCard, warningNotice } from "../connection/status.js";
+import { gapsCard, planCard } from "../connection/sync-report.js";
 import { get, nullIfMissing, patch } from "../core/api.js";
 import { askServer } from "../core/approval.js";
 import { h } from "../core/dom.js";
 import { canWrite, isActor, session } from "../core/session.js";
-import { statusCard, warningNotice } from "../parts/connection-status.js";
-import { consentFields, consentsFrom } from "../parts/consents.js";
-import { gateCard } from "../parts/gate.js";
-import { gapsCard, planCard } from "../parts/sync-report.js";
 import { buttons } from "../ui/buttons.js";
 import { copyField } from "../ui/copy.js";
 import { checkbox, form, inline, submitButton, textField } from "../ui/forms.js";

@@ -4,7 +4,7 @@ import { post, Problem, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { canWrite, session } from "../core/session.js";
 import { signOut } from "../core/sign-out.js";
-import { download } from "../parts/exporting.js";
+import { download } from "../files/exporting.js";
 import { button, buttons } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
 import { textField } from "../ui/forms.js";

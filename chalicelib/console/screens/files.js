@@ -1,8 +1,8 @@
 // Bringing a list in from a file, and saving one.
 
-import { exportCard } from "../parts/exporting.js";
-import { importCard } from "../parts/importing.js";
-import { chooseList, takesChanges } from "../parts/lists.js";
+import { exportCard } from "../files/exporting.js";
+import { importCard } from "../files/importing.js";
+import { chooseList, takesChanges } from "../lists/lists.js";
 import { heading } from "../ui/layout.js";
 
 export default async function files(place) {

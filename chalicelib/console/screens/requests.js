@@ -3,9 +3,9 @@
 import { post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { nameOfParty } from "../core/words.js";
-import { askFriendButton } from "../parts/helping.js";
-import { requestInbox } from "../parts/request-inbox.js";
-import { collectionPath, requestIn, requestRow } from "../parts/request-row.js";
+import { requestInbox } from "../requests/inbox.js";
+import { collectionPath, requestIn, requestRow } from "../requests/row.js";
+import { askFriendButton } from "../sharing/helping.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { card, foreign, heading, region, settle } from "../ui/layout.js";
 import { empty } from "../ui/notices.js";

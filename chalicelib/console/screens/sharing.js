@@ -2,10 +2,10 @@
 
 import { h } from "../core/dom.js";
 import { canWrite, isActor } from "../core/session.js";
-import { feedsCard } from "../parts/feeds.js";
-import { askFriendButton } from "../parts/helping.js";
-import { chooseList } from "../parts/lists.js";
-import { publicCard, readersCard } from "../parts/readers.js";
+import { chooseList } from "../lists/lists.js";
+import { feedsCard } from "../sharing/feeds.js";
+import { askFriendButton } from "../sharing/helping.js";
+import { publicCard, readersCard } from "../sharing/readers.js";
 import { buttons } from "../ui/buttons.js";
 import { bullets, card, heading } from "../ui/layout.js";
 

@@ -3,11 +3,11 @@
 import { get, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, day, facts } from "../core/words.js";
-import { showSecret, stateBadge, trouble, webhookFields, webhookFrom } from "../parts/webhook.js";
-import { webhookScreen } from "../parts/webhook-screen.js";
 import { button, buttons } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { card, foreign, heading, region, row, rowsOr } from "../ui/layout.js";
+import { webhookScreen } from "../webhooks/screen.js";
+import { showSecret, stateBadge, trouble, webhookFields, webhookFrom } from "../webhooks/webhook.js";
 
 export default function webhooks(place) {
   if (place.id) return webhookScreen(`/v1/webhooks/${place.id}`);

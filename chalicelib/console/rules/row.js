@@ -2,14 +2,14 @@
 
 import { focusOn, h } from "../core/dom.js";
 import { ACTIONS, day, facts, handle, moment, nameOfRule } from "../core/words.js";
+import { actionBadge, enforcementMarks } from "../status/enforcement.js";
 import { button, writeButton } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, inline, selectField } from "../ui/forms.js";
 import { badge, foreign, row, settle } from "../ui/layout.js";
-import { actionBadge, enforcementMarks } from "./enforcement.js";
-import { putRules, refOf, removeRules } from "./rule-edits.js";
-import { detailFields, expiryFields, expiryFrom } from "./rule-fields.js";
-import { askToMend } from "./rule-targets.js";
+import { putRules, refOf, removeRules } from "./edits.js";
+import { detailFields, expiryFields, expiryFrom } from "./fields.js";
+import { askToMend } from "./targets.js";
 
 /**
  * `from` says where a rule that is not on the list at hand comes from. With `enforcedFrom`, the id of

@@ -2,14 +2,14 @@
 
 import { fill, h, refill } from "../core/dom.js";
 import { ACTIONS, count, entries, moment, nameOfRule, number } from "../core/words.js";
+import { enforcementNotice, enforcementOf } from "../status/enforcement.js";
 import { button, buttons } from "../ui/buttons.js";
 import { form, inline, more, pasteField, submitButton } from "../ui/forms.js";
 import { foreign } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { enforcementNotice, enforcementOf } from "./enforcement.js";
-import { addRules, refOf } from "./rule-edits.js";
-import { detailFields, expiryFields, expiryFrom } from "./rule-fields.js";
-import { targetsIn } from "./rule-targets.js";
+import { addRules, refOf } from "./edits.js";
+import { detailFields, expiryFields, expiryFrom } from "./fields.js";
+import { targetsIn } from "./targets.js";
 
 const [A_FEW, MOST_NAMED] = [20, 1000];
 const NOUNS = { block: "a block", mute: "a mute", allow: "an exception" };

@@ -2,6 +2,9 @@
 
 import { patch, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { mirrorCard } from "../files/mirror.js";
+import { ruleBrowser } from "../rules/browser.js";
+import { forWhom, getSubscriptions, isApplied, previewAndSubscribe } from "../subscriptions/terms.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
 import { textField } from "../ui/forms.js";
@@ -19,9 +22,6 @@ import {
   takesChanges,
 } from "./lists.js";
 import { logCard } from "./log.js";
-import { mirrorCard } from "./mirror.js";
-import { ruleBrowser } from "./rule-browser.js";
-import { forWhom, getSubscriptions, isApplied, previewAndSubscribe } from "./subscription-terms.js";
 
 const RIGHTS = {
   reader: "You can read it, but not change it.",

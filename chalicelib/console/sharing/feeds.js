@@ -3,12 +3,12 @@
 import { getAll, post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { count, day } from "../core/words.js";
+import { FORMATS } from "../files/exporting.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { copyField } from "../ui/copy.js";
 import { confirmed, tell } from "../ui/dialog.js";
 import { checkbox, more, selectField, textField } from "../ui/forms.js";
 import { badge, card, foreign, region, row, rowsOr } from "../ui/layout.js";
-import { FORMATS } from "./exporting.js";
 import { askWithRisk } from "./risk.js";
 
 export function feedsCard(list) {

@@ -5,7 +5,7 @@ import { h } from "../core/dom.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, textField } from "../ui/forms.js";
 import { foreign } from "../ui/layout.js";
-import { addRules, findRule, refOf, removeRules } from "./rule-edits.js";
+import { addRules, findRule, refOf, removeRules } from "./edits.js";
 
 const MOST_ASKED = 20;
 const NOTHING =

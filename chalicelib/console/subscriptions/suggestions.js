@@ -4,13 +4,13 @@ import { post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { session } from "../core/session.js";
 import { ACTIONS, nameOfRule } from "../core/words.js";
+import { listLink, listNamer } from "../lists/lists.js";
+import { refOf } from "../rules/edits.js";
+import { addedNotice } from "../status/enforcement.js";
 import { writeButton } from "../ui/buttons.js";
 import { foreign, row, settle } from "../ui/layout.js";
 import { empty } from "../ui/notices.js";
 import { pager } from "../ui/pager.js";
-import { addedNotice } from "./enforcement.js";
-import { listLink, listNamer } from "./lists.js";
-import { refOf } from "./rule-edits.js";
 
 export function suggestions() {
   const [path, nameOf] = [`/v1/lists/${session.list}/suggestions`, listNamer()];

@@ -4,13 +4,13 @@ import { get, nullIfMissing } from "../core/api.js";
 import { canWrite, session } from "../core/session.js";
 import { whoIs } from "../core/shell.js";
 import { entries, facts, number } from "../core/words.js";
+import { blockedOwnerNotice, byOwner, declineButton, getList, listName } from "../lists/lists.js";
+import { ruleRow } from "../rules/row.js";
 import { button, buttons } from "../ui/buttons.js";
 import { form, submitButton } from "../ui/forms.js";
 import { backLink, card, foreign, heading, rowsOr } from "../ui/layout.js";
 import { notice, toast } from "../ui/notices.js";
-import { blockedOwnerNotice, byOwner, declineButton, getList, listName } from "./lists.js";
-import { ruleRow } from "./rule-row.js";
-import { getSubscriptions, isApplied, previewOf, subscribe } from "./subscription-terms.js";
+import { getSubscriptions, isApplied, previewOf, subscribe } from "./terms.js";
 
 const SAMPLE = 5;
 

@@ -4,12 +4,12 @@ import { get, patch, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { canWrite } from "../core/session.js";
 import { ACTIONS, entries, facts, number } from "../core/words.js";
+import { ownerOf } from "../lists/lists.js";
 import { button, writeButton } from "../ui/buttons.js";
 import { ask, confirmed } from "../ui/dialog.js";
 import { badge, bullets, foreign, name, row } from "../ui/layout.js";
 import { toast } from "../ui/notices.js";
-import { ownerOf } from "./lists.js";
-import { ownEntries, subscriptionsPath, termFields, termsFrom } from "./subscription-terms.js";
+import { ownEntries, subscriptionsPath, termFields, termsFrom } from "./terms.js";
 
 const MOST_NEWS = 100;
 const MODE_BADGES = {

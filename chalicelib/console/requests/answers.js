@@ -3,11 +3,11 @@
 import { inBatches, post } from "../core/api.js";
 import { session } from "../core/session.js";
 import { count } from "../core/words.js";
+import { addRules } from "../rules/edits.js";
+import { addedNotice } from "../status/enforcement.js";
 import { foreign } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { addedNotice } from "./enforcement.js";
-import { collectionPath } from "./request-row.js";
-import { addRules } from "./rule-edits.js";
+import { collectionPath } from "./row.js";
 
 /** `type` is Accept or Reject. Gives how many were still waiting for it. */
 export async function answer(type, requests) {

@@ -2,12 +2,12 @@
 
 import { post, remove } from "../core/api.js";
 import { isActor } from "../core/session.js";
+import { subscriptionsPath } from "../subscriptions/terms.js";
 import { writeButton } from "../ui/buttons.js";
 import { textField } from "../ui/forms.js";
 import { bullets } from "../ui/layout.js";
 import { actorField, showLink } from "./readers.js";
 import { askWithRisk } from "./risk.js";
-import { subscriptionsPath } from "./subscription-terms.js";
 
 const TITLE = "Ask a friend to help";
 

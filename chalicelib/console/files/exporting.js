@@ -4,10 +4,10 @@ import { send } from "../core/api.js";
 import { fill, h, isWebUrl } from "../core/dom.js";
 import { session } from "../core/session.js";
 import { entries } from "../core/words.js";
+import { canEdit } from "../lists/lists.js";
 import { checkbox, form, inline, selectField, submitButton } from "../ui/forms.js";
 import { card } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { canEdit } from "./lists.js";
 
 const BLOB_LIFETIME_MS = 60 * 1000;
 

@@ -4,14 +4,14 @@ import { get, getUpTo } from "../core/api.js";
 import { fill, h, refill } from "../core/dom.js";
 import { canWrite, session } from "../core/session.js";
 import { nameOfParty, number } from "../core/words.js";
+import { explanation } from "../status/verdict.js";
 import { button, buttons, writeButton } from "../ui/buttons.js";
 import { confirmed, tell } from "../ui/dialog.js";
 import { checkbox } from "../ui/forms.js";
 import { badge, foreign, rows, settle } from "../ui/layout.js";
 import { growing } from "../ui/pager.js";
-import { accepting, answer, block, blocking, blockingServer, declining } from "./request-answers.js";
-import { collectionPath, requestIn, requestRow } from "./request-row.js";
-import { explanation } from "./verdict.js";
+import { accepting, answer, block, blocking, blockingServer, declining } from "./answers.js";
+import { collectionPath, requestIn, requestRow } from "./row.js";
 
 const MOST_LOADED = 2000;
 const FLOOD = 10;

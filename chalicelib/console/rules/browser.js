@@ -2,12 +2,12 @@
 
 import { fill, h } from "../core/dom.js";
 import { entries } from "../core/words.js";
+import { getList, takesChanges } from "../lists/lists.js";
 import { inline, selectField, textField } from "../ui/forms.js";
 import { empty, showError } from "../ui/notices.js";
 import { pager } from "../ui/pager.js";
-import { getList, takesChanges } from "./lists.js";
-import { ruleForm } from "./rule-form.js";
-import { editableRuleRow, ruleRow } from "./rule-row.js";
+import { ruleForm } from "./form.js";
+import { editableRuleRow, ruleRow } from "./row.js";
 
 const TYPING_PAUSE_MS = 200;
 const SHOWN = { "": "Everything", block: "Blocked", mute: "Muted", allow: "Allowed" };

@@ -4,13 +4,13 @@ import { getAll, patch, post, remove } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
 import { day, nameOfParty } from "../core/words.js";
+import { getList } from "../lists/lists.js";
 import { button, buttons, writeButton } from "../ui/buttons.js";
 import { copyField } from "../ui/copy.js";
 import { ask, confirmed, tell } from "../ui/dialog.js";
 import { radios, textField } from "../ui/forms.js";
 import { badge, card, foreign, region, row, rowsOr } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { getList } from "./lists.js";
 import { askWithRisk } from "./risk.js";
 
 const STOPPING = "It stops at once, also for subscribers. Any copy that was made stays with whoever made it.";

@@ -4,11 +4,11 @@ import { post, Problem } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
 import { moment, verdictInWords } from "../core/words.js";
+import { listLink, listNamer } from "../lists/lists.js";
+import { findRule } from "../rules/edits.js";
 import { icon } from "../ui/icons.js";
 import { foreign, name } from "../ui/layout.js";
 import { enforcementNotice } from "./enforcement.js";
-import { listLink, listNamer } from "./lists.js";
-import { findRule } from "./rule-edits.js";
 
 /** The verdict and its enforcement, with the deciding rule in full where the caller may read it. */
 export async function check(subject) {

@@ -3,12 +3,12 @@
 import { post } from "../core/api.js";
 import { h, refill } from "../core/dom.js";
 import { count, entries, facts, moment } from "../core/words.js";
+import { changeInWords, followJob, jobReport } from "../files/jobs.js";
 import { button, writeButton } from "../ui/buttons.js";
 import { ask, tell } from "../ui/dialog.js";
 import { card, foreign, name, region, row } from "../ui/layout.js";
 import { empty, notice, toast } from "../ui/notices.js";
 import { pager } from "../ui/pager.js";
-import { changeInWords, followJob, jobReport } from "./jobs.js";
 
 const SHOWN_AT_FIRST = 5;
 const WAYS = {

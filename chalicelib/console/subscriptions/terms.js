@@ -4,11 +4,11 @@ import { get, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { isActor, session } from "../core/session.js";
 import { count, entries } from "../core/words.js";
+import { listName } from "../lists/lists.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, more, radios } from "../ui/forms.js";
 import { bullets, foreign, name } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { listName } from "./lists.js";
 
 export const forWhom = () => (isActor() ? "for you" : "for everyone on your server");
 

@@ -4,10 +4,10 @@ import { get, remove } from "../core/api.js";
 import { h, refill } from "../core/dom.js";
 import { isActor } from "../core/session.js";
 import { count, facts, moment, number } from "../core/words.js";
+import { dailyChart } from "../lists/chart.js";
 import { buttons, writeButton } from "../ui/buttons.js";
 import { badge, card } from "../ui/layout.js";
 import { notice } from "../ui/notices.js";
-import { dailyChart } from "./chart.js";
 
 const STATES = {
   enforcing: ["Enforcing", "good"],

@@ -1,23 +1,23 @@
 """Bulk work against an older commit, in turns in one run: ``python -m bench.bulk [CASE...] [RULES...]``.
 
-A module of this package named ``bulk_*`` adds cases, as ``CASES``. Each side has a server of its own code
-and a store that it filled itself, so a case speaks to them by HTTP alone.
+Each side has a server of its own code and a store that it filled itself, so a case speaks by HTTP alone.
 """
 
 import io
+import secrets
 import statistics
 import subprocess
 import sys
 import tarfile
-import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from .harness import ROOT, Deployment, Http, deployment
+from .harness import ROOT, Deployment, Http, deployment, download, scratch
 from .imports import admin_file, run_import
 from .report import Figure, show
 
@@ -41,18 +41,6 @@ class Case(NamedTuple):
     rounds: int = 7
 
 
-def measure(wanted: Sequence[str] = (), sizes: Sequence[int] = SIZES) -> Iterator[Figure]:
-    modules = sorted(Path(__file__).parent.glob("bulk_*.py"))
-    cases = [case for path in modules for case in import_module(f"bench.{path.stem}").CASES]
-    cases = [case for case in cases if not wanted or any(word in case.name.lower() for word in wanted)]
-    with _checked_out(BASELINE) as older:
-        for rules in sizes:
-            with deployment(older) as before, deployment() as after:
-                sides = [Side(each, each.http(each.caller("ann")), rules) for each in (before, after)]
-                yield _compared(Case("An import", 3, _import, rounds=3 if rules <= SIZES[0] else 1), sides)
-                yield from (_compared(case, sides) for case in cases)
-
-
 def _import(side: Side) -> float:
     """The first fills Ann's list, for the other cases. Each later one fills someone else's."""
     is_filled = side.ann.json("GET", "/v1/lists/me")["total"]
@@ -62,6 +50,58 @@ def _import(side: Side) -> float:
     if job["added"] != side.rules:
         raise RuntimeError(f"The import did not add {side.rules} rules: {job}")
     return seconds
+
+
+def _fetched(side: Side, url: str, token: str | None = None) -> float:
+    """Until the last byte."""
+    started = time.perf_counter()
+    with download(url, token) as response:
+        data = response.read()
+    seconds = time.perf_counter() - started
+    if data.count(b".example") < side.rules * 0.9:  # a feed lacks the mutes, which are private
+        raise RuntimeError(f"The file lacks rules: it has {len(data):,} bytes")
+    return seconds
+
+
+def _export(format_name: str, side: Side) -> float:
+    url = f"{side.deployed.url}/v1/lists/me/export?format={format_name}"
+    return _fetched(side, url, side.ann.token)
+
+
+def _pull(format_name: str, side: Side, *, again: bool) -> float:
+    side.ann.json("POST", "/v1/lists/me/rules", {"rules": [{"target": f"{secrets.token_hex(4)}.test"}]})
+    feed = side.ann.json("POST", "/v1/lists/me/feeds", {"acknowledgeRisk": True})
+    url = f"{feed['secretUrl']}?format={format_name}"
+    first = _fetched(side, url)
+    return _fetched(side, url) if again else first
+
+
+def _all_pages(side: Side) -> float:
+    rules = side.ann.json("GET", "/v1/lists/me")["total"]  # other cases add a few
+    started = time.perf_counter()
+    entries = sum(len(page["items"]) for page in side.ann.pages("/v1/in-force?limit=200"))
+    if entries != rules:
+        raise RuntimeError(f"{entries} entries are in force, not {rules}")
+    return time.perf_counter() - started
+
+
+CASES = [
+    Case("An export, as CSV", 3, partial(_export, "mastodon-domains")),
+    Case("An export, as JSON", 3, partial(_export, "json")),
+    Case("A feed's first pull", 3, partial(_pull, "mastodon-domains", again=False)),
+    Case("Another pull of an unchanged feed", 20, partial(_pull, "mastodon-domains", again=True)),
+    Case("All pages of in-force", 5, _all_pages),
+]
+
+
+def measure(wanted: Sequence[str] = (), sizes: Sequence[int] = SIZES) -> Iterator[Figure]:
+    cases = [case for case in CASES if not wanted or any(word in case.name.lower() for word in wanted)]
+    with _checked_out(BASELINE) as older:
+        for rules in sizes:
+            with deployment(older) as before, deployment() as after:
+                sides = [Side(each, each.http(each.caller("ann")), rules) for each in (before, after)]
+                yield _compared(Case("An import", 3, _import, rounds=3 if rules <= SIZES[0] else 1), sides)
+                yield from (_compared(case, sides) for case in cases)
 
 
 def _compared(case: Case, sides: list[Side]) -> Figure:
@@ -78,10 +118,10 @@ def _checked_out(commit: str) -> Iterator[Path]:
     )
     if archive.returncode:
         sys.exit(f"This benchmark needs commit {commit} in the git history. Try `git fetch --unshallow`.")
-    with tempfile.TemporaryDirectory(prefix="blockroll-baseline-") as folder:
+    with scratch() as folder:
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder)
-        yield Path(folder)
+        yield folder
 
 
 if __name__ == "__main__":

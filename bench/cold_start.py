@@ -3,21 +3,18 @@
 import json
 import random
 import statistics
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from chalicelib.domain import limits
-from chalicelib.services.auth import tokens
 from infra.package import build
 from infra.runtimes import choose_runtime
 from infra.sandbox import Event, Function, gateway_event, unpack
 
-from .harness import Deployment, account
+from .harness import Deployment, account, scratch
 from .report import Figure, show
 from .stand_ins import standing_in
 
@@ -38,15 +35,14 @@ Request = Callable[..., Event]
 
 
 def measure() -> list[Figure]:
-    with tempfile.TemporaryDirectory(prefix="blockroll-bench-") as name:
-        folder, runtime = Path(name), choose_runtime()
+    with scratch() as folder:
+        runtime = choose_runtime()
         code = unpack(build(runtime, folder), folder / "task")
         (code / "bare.py").write_text(BARE_HANDLER)  # beside the same libraries, with the same bytecode
         deployed = Deployment(folder / "data")
         with closing(deployed.ctx.store.table), standing_in(deployed) as variables:
             start = partial(Function, runtime.python, code, variables=variables)
-            ann = deployed.caller("ann")
-            request = partial(_request, tokens.issue(deployed.ctx, ann.tenant, ann.scope, ann.actor).token)
+            request = partial(_request, deployed.token(deployed.caller("ann")))
             return [*cold_starts(start, request), peak_memory(start, request, deployed)]
 
 

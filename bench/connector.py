@@ -1,12 +1,10 @@
 """What a connection costs in storage: while idle, and for one changed rule beside few and many inherited."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from chalicelib.domain.times import HOUR
@@ -14,8 +12,9 @@ from chalicelib.store.work import ALL_SHARDS, next_ready, shard_of, tickets_due
 from chalicelib.workers.leases import Leases
 from chalicelib.workers.steps import run_step
 
+from .harness import scratch
+from .metering import Cost, meter
 from .report import Figure, show
-from .units import Cost, MeteredTable
 
 # By name, as mypy would otherwise follow into the tests, which have no annotations.
 connecting, worlds = import_module("tests.support.connecting"), import_module("tests.support.world")
@@ -25,7 +24,7 @@ _RULES_A_REQUEST = 1000
 _UNITS = {"calls": "calls", "reads": "read units", "writes": "write units"}
 
 
-class _Stage:
+class _Connection:
     """A connected list that inherits domains, against the tests' stand-in for Mastodon.
 
     The instance's server holds them all already. The actor has not consented to send them, so each is a gap.
@@ -72,19 +71,15 @@ class _Stage:
 
 
 @contextmanager
-def _staged(inherited: int, *, instance: bool = False) -> Iterator[_Stage]:
-    with (
-        tempfile.TemporaryDirectory(prefix="blockroll-bench-") as folder,
-        worlds.World(Path(folder)) as world,
-    ):
-        world.ctx.store.table.close()
-        world.ctx.store.table = MeteredTable(Path(folder) / "blockroll.sqlite3")
+def _connected(inherited: int, *, instance: bool = False) -> Iterator[_Connection]:
+    with scratch() as folder, worlds.World(folder) as world:
+        meter(world.ctx)
         with connecting.towns_server(world, page_size=200) as server:
-            yield _Stage(world, server, inherited, instance=instance)
+            yield _Connection(world, server, inherited, instance=instance)
 
 
-def _hourly(stage: _Stage, hours: int) -> Cost:
-    return Cost(*(round(each / hours) for each in astuple(stage.cost_of_waiting(hours * HOUR))))
+def _hourly(connection: _Connection, hours: int) -> Cost:
+    return Cost(*(round(each / hours) for each in astuple(connection.cost_of_waiting(hours * HOUR))))
 
 
 def _idle_figures(name: str, cost: Cost) -> list[Figure]:
@@ -97,18 +92,18 @@ def _idle_figures(name: str, cost: Cost) -> list[Figure]:
 def measure() -> list[Figure]:
     figures, costs = list[Figure](), dict[str, list[Cost]]()
     for size in (FEW, MANY):
-        with _staged(size) as stage:
-            figures += _idle_figures(f"first idle hour, {size:,} inherited", _hourly(stage, 1))
+        with _connected(size) as connection:
+            figures += _idle_figures(f"first idle hour, {size:,} inherited", _hourly(connection, 1))
             for name, target, inherited in [
                 ("own account", "a@bad.example", False),
                 ("own domain", "new.example", False),
                 ("inherited account", "b@bad.example", True),
             ]:
-                costs.setdefault(name, []).append(stage.cost_of_a_rule(target, inherited=inherited))
-            figures += _idle_figures(f"four idle days, {size:,} inherited", _hourly(stage, 96))
-        with _staged(size, instance=True) as stage:
+                costs.setdefault(name, []).append(connection.cost_of_a_rule(target, inherited=inherited))
+            figures += _idle_figures(f"four idle days, {size:,} inherited", _hourly(connection, 96))
+        with _connected(size, instance=True) as connection:
             costs.setdefault("instance's domain", []).append(
-                stage.cost_of_a_rule("new.example", inherited=True)
+                connection.cost_of_a_rule("new.example", inherited=True)
             )
     for name, (few, many) in costs.items():
         pairs = {unit: (getattr(few, field), getattr(many, field)) for field, unit in _UNITS.items()}

@@ -6,24 +6,19 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import count
-from pathlib import Path
-from urllib.request import Request, urlopen
 
 from chalicelib.domain.limits import MIB
 
-from .harness import Deployment, Http, account, deployment
+from .harness import Deployment, Http, account, deployment, download, peak_megabytes
 from .report import Figure, show
 
 RULES, PULLS = 50_000, 16
 _LONG_RULES, _LONG_TEXT = 4800, "x" * 5000  # 48 MB as a file
 
 
-def _download(url: str, token: str | None = None) -> int:
-    size, headers = 0, {"Authorization": f"Bearer {token}"} if token else {}
-    with urlopen(Request(url, headers=headers), timeout=120) as response:
-        while chunk := response.read(MIB):
-            size += len(chunk)
-    return size
+def _size_of(url: str, token: str | None = None) -> int:
+    with download(url, token) as response:
+        return sum(map(len, iter(partial(response.read, MIB), b"")))
 
 
 def _milliseconds(request: Callable[[], object]) -> float:
@@ -51,7 +46,7 @@ def during_pulls(deployed: Deployment) -> list[Figure]:
     deployed.fill(admin, (f"d{n}.example" for n in range(RULES)))
     feed = deployed.http(admin).json("POST", "/v1/lists/instance/feeds", {"acknowledgeRisk": True})
     with ThreadPoolExecutor(PULLS) as pool:
-        pulls = [pool.submit(_download, f"{feed['secretUrl']}?format=json") for _ in range(PULLS)]
+        pulls = [pool.submit(_size_of, f"{feed['secretUrl']}?format=json") for _ in range(PULLS)]
         waits = _waits(other, pulls)
     about = f"{PULLS} pulls of {max(pull.result() for pull in pulls) / 1e6:.0f} MB"
     return [
@@ -75,12 +70,9 @@ def during_a_download(deployed: Deployment) -> Figure:
         )
     deployed.kill()  # so that the peak is the download's
     deployed.start()
-    size = _download(f"{deployed.url}/v1/lists/me/export?format=json", http.token)
-    assert deployed.process is not None
-    peak = Path(f"/proc/{deployed.process.pid}/status").read_text().partition("VmHWM:")[2].split()[0]
-    return Figure(
-        f"peak memory, exporting and sending {size / 1e6:.0f} MB", int(peak) / 1024, " MB", most=256
-    )
+    size = _size_of(f"{deployed.url}/v1/lists/me/export?format=json", http.token)
+    name = f"peak memory, exporting and sending {size / 1e6:.0f} MB"
+    return Figure(name, peak_megabytes(deployed.pid), " MB", most=256)
 
 
 if __name__ == "__main__":

@@ -22,11 +22,10 @@ from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from chalicelib.client import Client
 from chalicelib.gate.summary import Summary
 
-from .harness import ROOT, Deployment, account, deployment, medians
+from .harness import ROOT, Deployment, account, deployment, medians, resident_megabytes
 from .report import Figure, show
 
 _FEW_RULES = 100
-_RULES_A_FILL = 20_000
 _DELIVERIES_A_SENDER = 10
 _DELIVERIES_A_ROUND = 10
 _CONNECTIONS = 4
@@ -40,7 +39,7 @@ class Process(NamedTuple):
 
     @property
     def megabytes(self) -> float:
-        return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.pid)])) / 1024
+        return resident_megabytes(self.pid)
 
     def connect(self) -> HTTPConnection:
         return HTTPConnection(urlsplit(self.url).netloc, timeout=60)
@@ -101,7 +100,7 @@ def _times(bare: Process, small: Process, large: Process, keys: Process, rules: 
 def _new_rule(deployed: Deployment, gate: Process, sender: str) -> Figure:
     """Until the gate's summary shows a drop, which it may do a second late."""
     signed = _mention(sender, "city")
-    with Client(deployed.url, deployed.http(deployed.caller("ann", tenant="city")).token) as ann:
+    with Client(deployed.url, deployed.token(deployed.caller("ann", tenant="city"))) as ann:
         ann.me.block("name0@127.0.0.1")
     started = time.monotonic()
     with closing(gate.connect()) as connection:
@@ -197,12 +196,11 @@ def _summary(deployed: Deployment, tenant: str) -> Summary:
 
 @contextmanager
 def _gate(deployed: Deployment, tenant: str, rules: int, server: Process) -> Iterator[Process]:
-    for start in range(0, rules, _RULES_A_FILL):
-        deployed.fill(deployed.admin(tenant), map(account, range(start, min(rules, start + _RULES_A_FILL))))
+    deployed.fill(deployed.admin(tenant), map(account, range(rules)))
     deployed.fill(
         deployed.caller("ann", tenant=tenant), [account(number, "other") for number in range(_FEW_RULES)]
     )
-    flags = ["--url", deployed.url, "--token", deployed.http(deployed.server(tenant)).token, "--port", "0"]
+    flags = ["--url", deployed.url, "--token", deployed.token(deployed.server(tenant)), "--port", "0"]
     flags += ["--upstream", server.url, "--public-url", f"https://{tenant}.example"]
     flags += ["--data", str(deployed.data.parent / tenant), "--allow-outbound", "127.0.0.0/8"]
     with _running("chalicelib", "gate", *flags) as gate:

@@ -7,14 +7,18 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from http.client import HTTPConnection
+from http.client import HTTPConnection, HTTPResponse
 from ipaddress import ip_network
+from itertools import islice
 from pathlib import Path
+from socketserver import BaseServer
 from typing import Any
 from urllib.parse import urlsplit
+from urllib.request import ProxyHandler, Request, build_opener
 
 from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.rules import Rule
@@ -35,6 +39,8 @@ OFFLINE = {
     "AWS_DEFAULT_REGION": "us-east-1",
     "AWS_EC2_METADATA_DISABLED": "true",
 }
+_RULES_A_FILL = 20_000
+_OPENER = build_opener(ProxyHandler({}))
 
 
 class Refused(Exception):
@@ -119,10 +125,10 @@ class Deployment:
         times = [next_ready(self.ctx.store.table, shard) for shard in ALL_SHARDS]
         return any(when is not None and when < time.time() + 60 for when in times)
 
-    def resident_megabytes(self) -> float:
+    @property
+    def pid(self) -> int:
         assert self.process is not None
-        shown = subprocess.check_output(["ps", "-o", "rss=", "-p", str(self.process.pid)])
-        return int(shown) / 1024
+        return self.process.pid
 
     def caller(self, name: str | None, scope: Scope = Scope.ACTOR, tenant: str = "town") -> Caller:
         """An actor by name or, with none, the tenant's server or admin."""
@@ -137,26 +143,65 @@ class Deployment:
     def admin(self, tenant: str = "town") -> Caller:
         return self.caller(None, Scope.ADMIN, tenant)
 
+    def token(self, caller: Caller) -> str:
+        return tokens.issue(self.ctx, caller.tenant, caller.scope, caller.actor).token
+
     def http(self, caller: Caller) -> Http:
-        return Http(self.url, tokens.issue(self.ctx, caller.tenant, caller.scope, caller.actor).token)
+        return Http(self.url, self.token(caller))
 
     def fill(self, caller: Caller, targets: Iterable[str], list_id: str | None = None) -> None:
         """Block the targets, through the same edits as a request but without HTTP."""
-        rules = [Rule(parse_target(target)) for target in targets]
+        rules = (Rule(parse_target(target)) for target in targets)
         own = own_list(self.ctx, caller, list_id or caller.home)
-        edit_each(self.ctx, own, [(it.target.key, it) for it in rules], lambda edit, rule: edit.put(rule).sk)
+        while some := [(it.target.key, it) for it in islice(rules, _RULES_A_FILL)]:
+            edit_each(self.ctx, own, some, lambda edit, rule: edit.put(rule).sk)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="blockroll-bench-") as folder:
+        yield Path(folder)
 
 
 @contextmanager
 def deployment(source: Path = ROOT) -> Iterator[Deployment]:
-    with tempfile.TemporaryDirectory(prefix="blockroll-bench-") as folder:
-        deployed = Deployment(Path(folder) / "data", source)
+    with scratch() as folder:
+        deployed = Deployment(folder / "data", source)
         try:
             deployed.start()
             yield deployed
         finally:
             deployed.kill()
             deployed.ctx.store.table.close()
+
+
+@contextmanager
+def serving(server: BaseServer) -> Iterator[None]:
+    with server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield
+        finally:
+            server.shutdown()
+
+
+def download(url: str, token: str | None = None) -> HTTPResponse:
+    """Unlike ``Http``, it follows redirects."""
+    request = Request(url, headers={"Authorization": f"Bearer {token}"} if token else {})
+    response: HTTPResponse = _OPENER.open(request, timeout=120)
+    return response
+
+
+def resident_megabytes(pid: int) -> float:
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(pid)])) / 1024
+
+
+def peak_megabytes(pid: int) -> float:
+    """Only Linux keeps the peak. Elsewhere it is the present size, and Python gives little back."""
+    status = Path(f"/proc/{pid}/status")
+    if not status.exists():
+        return resident_megabytes(pid)
+    return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def account(number: int, prefix: str = "user") -> str:

@@ -3,11 +3,9 @@
 import statistics
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.request import ProxyHandler, Request, build_opener
 
-from .harness import Deployment, Http, account, deployment
+from .harness import Http, account, deployment, download, peak_megabytes
 from .report import Figure, show
 
 SMALL, LARGE = 10_000, 100_000
@@ -38,14 +36,6 @@ def run_import(
     return time.perf_counter() - started, job
 
 
-def exported_file(deployed: Deployment, http: Http) -> bytes:
-    """Through a client that follows redirects."""
-    url = f"{deployed.url}/v1/lists/me/export?format=mastodon-domains"
-    request = Request(url, headers={"Authorization": f"Bearer {http.token}"})
-    with build_opener(ProxyHandler({})).open(request, timeout=60) as response:
-        return bytes(response.read())
-
-
 def one_round(rows: int) -> Round:
     """On a server of its own, so that its peak of memory is this import's."""
     with deployment() as deployed:
@@ -54,20 +44,12 @@ def one_round(rows: int) -> Round:
         first, job = run_import(http, data)
         again, repeat = run_import(http, data, "?mode=replace")
         started = time.perf_counter()
-        exported = exported_file(deployed, http)
+        with download(f"{deployed.url}/v1/lists/me/export?format=mastodon-domains", http.token) as response:
+            exported = response.read()
         export = time.perf_counter() - started
         if {job["added"], repeat["unchanged"], exported.count(b"\n") - 1} != {rows}:
             raise RuntimeError(f"The counts are not {rows}: {job}, {repeat}")
-        return Round(first, again, export, peak_megabytes(deployed))
-
-
-def peak_megabytes(deployed: Deployment) -> float:
-    """Only Linux keeps the peak. Elsewhere it is the size now, and Python gives little back."""
-    assert deployed.process is not None
-    status = Path(f"/proc/{deployed.process.pid}/status")
-    if not status.exists():
-        return deployed.resident_megabytes()
-    return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+        return Round(first, again, export, peak_megabytes(deployed.pid))
 
 
 def requests_during_an_import() -> dict[str, list[float]]:

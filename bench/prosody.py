@@ -16,14 +16,11 @@ import time
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from functools import partial
 
-from chalicelib.domain.scopes import Scope
-
-from .harness import Deployment, Http, account, deployment, medians
+from .harness import Deployment, deployment, medians
 from .prosody_server import PASSWORD, PROGRAM, Prosody
 from .report import Figure, show
-from .speed import Case
+from .speed import Case, actor_with
 
 TIMES_FASTER = {2_000: 2.5, 20_000: 20}
 INHERITED = 20_000
@@ -86,38 +83,28 @@ def address(number: int, prefix: str = "user") -> str:
     return f"{prefix}{number}@host{number % 997}.example"
 
 
-def over_http(deployed: Deployment, size: int) -> Case:
-    caller = deployed.caller(f"web{size}")
-    deployed.fill(caller, map(account, range(size)))
-    http = deployed.http(caller)
-    return partial(_block, http, http.json("GET", "/v1/me")["outbox"])
-
-
-def _block(http: Http, outbox: str, number: int) -> object:
-    return http.send("POST", outbox, {"type": "Block", "object": account(number, "new")})
-
-
 def add_users(deployed: Deployment, prosody: Prosody, size: int) -> dict[str, str]:
     """By case, a JID that blocks that many."""
     stock, ours = f"u{size}@stock.example", f"u{size}@town.example"
     for jid in (stock, ours):
         prosody.add_account(jid)
     prosody.add_stock_blocklist(stock, map(address, range(size)))
-    server = deployed.caller(None, Scope.SERVER)
-    deployed.fill(server.as_actor(f"xmpp:{ours}"), map(address, range(size)))
+    deployed.fill(deployed.server().as_actor(f"xmpp:{ours}"), map(address, range(size)))
     return {f"stock {size}": stock, f"module {size}": ours}
 
 
 def _prosody_for(deployed: Deployment, settings: str = "") -> Prosody:
     (folder := deployed.data.parent / "prosody").mkdir()
-    token = deployed.http(deployed.server()).token
+    token = deployed.token(deployed.server())
     return Prosody(folder, settings + _HOSTS.format(url=deployed.url, token=token))
 
 
 def _timings(deployed: Deployment) -> dict[str, float]:
     prosody = _prosody_for(deployed)
     jids = {case: jid for size in TIMES_FASTER for case, jid in add_users(deployed, prosody, size).items()}
-    cases = {f"http {size}": over_http(deployed, size) for size in TIMES_FASTER}
+    cases: dict[str, Case] = {
+        f"http {size}": actor_with(deployed, f"web{size}", size).block for size in TIMES_FASTER
+    }
     with prosody, ExitStack() as clients:
         for case, jid in jids.items():
             cases[case] = clients.enter_context(closing(Xmpp(prosody.port, jid))).block

@@ -1,11 +1,12 @@
 """A webhook endpoint on loopback, which keeps the events that it gets."""
 
 import json
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
+
+from .harness import serving
 
 
 @contextmanager
@@ -19,9 +20,5 @@ def receiver() -> Iterator[tuple[str, list[Any]]]:
                 self.send_response_only(204)
                 self.end_headers()
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/hook", events
-        finally:
-            server.shutdown()
+    with serving(server := ThreadingHTTPServer(("127.0.0.1", 0), Hook)):
+        yield f"http://127.0.0.1:{server.server_port}/hook", events

@@ -2,7 +2,6 @@
 
 import os
 import random
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -13,9 +12,9 @@ from multiprocessing import get_context
 from typing import NamedTuple
 
 from chalicelib.client import Client, Replica
-from chalicelib.domain.scopes import Scope
+from chalicelib.domain.limits import MIB
 
-from .harness import Deployment, Http, account, deployment, medians
+from .harness import Deployment, Http, account, deployment, medians, resident_megabytes
 from .report import Figure, show
 
 OWNER = "https://town.example/users/ann"
@@ -23,7 +22,6 @@ SUBSCRIPTIONS = 10
 _CHECKS_A_ROUND = 500
 _REQUESTS_A_ROUND = 20  # one alone would find the server gone cold, and flatter the replica
 _ROUNDS = 60
-_RULES_A_FILL = 20_000
 
 
 class _Kind(NamedTuple):
@@ -37,7 +35,7 @@ def measure(rules: int = 1_000_000) -> list[Figure]:
     """An actor inherits the rules from one list, then nine small ones too. No subject comes up twice."""
     with deployment() as deployed:
         _subscribe(deployed, rules)
-        http = deployed.http(deployed.caller(None, Scope.SERVER))
+        http = deployed.http(deployed.server())
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
             figures = [fresh.submit(_loading, deployed.url, http.token).result()]
         replica = Replica(Client(deployed.url, http.token), [OWNER], max_staleness=3600)
@@ -58,27 +56,21 @@ def measure(rules: int = 1_000_000) -> list[Figure]:
 
 
 def _subscribe(deployed: Deployment, rules: int, prefix: str = "user") -> None:
-    admin = deployed.caller(None, Scope.ADMIN)
-    with Client(deployed.url, deployed.http(admin).token) as client:
+    admin = deployed.admin()
+    with Client(deployed.url, deployed.token(admin)) as client:
         list_id = client.lists.add("Measured", public=True, acknowledge_risk=True).id
-        for start in range(0, rules, _RULES_A_FILL):
-            numbers = range(start, min(rules, start + _RULES_A_FILL))
-            deployed.fill(admin, (account(number, prefix) for number in numbers), list_id)
-        client.with_token(deployed.http(deployed.caller("ann")).token).me.subscriptions.add(list_id)
+        deployed.fill(admin, (account(number, prefix) for number in range(rules)), list_id)
+        client.with_token(deployed.token(deployed.caller("ann"))).me.subscriptions.add(list_id)
 
 
 def _loading(url: str, token: str) -> Figure:
     """In a process of its own, so that all it grows by is the replica's: waste and buffers included."""
     replica = Replica(Client(url, token), [OWNER])
-    before, started = _resident_bytes(), time.perf_counter()
+    before, started = resident_megabytes(os.getpid()), time.perf_counter()
     replica.refresh()
     detail = f"loaded in {time.perf_counter() - started:.0f} s"
-    each = (_resident_bytes() - before) / replica.rules
+    each = (resident_megabytes(os.getpid()) - before) * MIB / replica.rules
     return Figure(f"replica's memory a rule, at {replica.rules:,} rules", each, " B", detail, most=200)
-
-
-def _resident_bytes() -> int:
-    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(os.getpid())])) * 1024
 
 
 def _timed(lists: str, replica: Replica, http: Http, kind: _Kind, numbers: Iterator[int]) -> Figure:

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from typing import Any
 
-from .harness import Http, Refused, deployment
+from .harness import Http, Refused, deployment, resident_megabytes
 from .report import Figure, show
 
 CLIENTS, TENANTS = 32, 4
@@ -64,10 +64,10 @@ def measure(seconds: float = 60) -> list[Figure]:
         visitors = [Visitor(number, deployed.http(caller)) for number, caller in enumerate(callers)]
         visits = [pool.submit(it.visit, visitors, time.monotonic() + seconds) for it in visitors]
         time.sleep(seconds / 2)
-        halfway = deployed.resident_megabytes()
+        halfway = resident_megabytes(deployed.pid)
         for visit in visits:
             visit.result()
-        at_the_end = deployed.resident_megabytes()
+        at_the_end = resident_megabytes(deployed.pid)
     tally = {name: sum(it.tally[name] for it in visitors) for name in visitors[0].tally}
     requests = tally.pop("requests")
     memory = f"{halfway:.0f} MB, then {at_the_end:.0f} MB"

@@ -4,7 +4,6 @@ DynamoDB's reads and writes go to an embedded store, and what is sent to S3 is t
 """
 
 import json
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -12,7 +11,7 @@ from typing import Any
 
 from chalicelib.store.table import Op, Span, Table, Write, key_of
 
-from .harness import OFFLINE, Deployment
+from .harness import OFFLINE, Deployment, serving
 
 _TABLE = "rows"
 _OPERATIONS = {"Put": Op.PUT, "Delete": Op.DELETE}
@@ -44,14 +43,10 @@ def standing_in(deployed: Deployment) -> Iterator[dict[str, str]]:
 
         do_PUT = do_POST
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    with serving(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler)):
         server.socket.listen(64)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
         names = {"BLOCKROLL_TABLE": _TABLE, "BLOCKROLL_BUCKET": "blobs", "BLOCKROLL_SECRET": "root"}
-        try:
-            yield OFFLINE | names | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.server_port}"}
-        finally:
-            server.shutdown()
+        yield OFFLINE | names | {"AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.server_port}"}
 
 
 def _from_table(table: Table, operation: str, request: dict[str, Any]) -> dict[str, Any]:

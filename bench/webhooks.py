@@ -12,10 +12,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
 from pathlib import Path
 
-from chalicelib.domain.scopes import Scope
 from chalicelib.domain.times import parse_time
 
-from .harness import Deployment, Http, account, deployment
+from .harness import Deployment, Http, account, deployment, serving
 from .report import Figure, show
 
 _BETWEEN_BLOCKS = 0.1
@@ -66,20 +65,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 def measure(rows: int = 100_000) -> Iterator[Figure]:
     with deployment() as deployed, _endpoint() as endpoint:
-        server, ann = (
-            deployed.http(deployed.caller(None, Scope.SERVER)),
-            deployed.http(deployed.caller("ann")),
-        )
+        server, ann = deployed.http(deployed.server()), deployed.http(deployed.caller("ann"))
         server.send("POST", "/v1/webhooks", {"url": endpoint.url})
         yield _latency("on a quiet server", endpoint, dict(_block(ann) for _ in range(100)))
         yield from _idling(deployed)
         yield from _during_an_import(ann, endpoint, rows)
         yield _after_a_kill(deployed, endpoint)
 
-        server, ann = (
-            deployed.http(deployed.caller(None, Scope.SERVER)),
-            deployed.http(deployed.caller("ann")),
-        )
+        server = deployed.http(deployed.server())  # the kill closed its connection
         for _ in range(9):
             server.send("POST", "/v1/webhooks", {"url": f"{endpoint.url}/stall"})
         actors = [deployed.http(deployed.caller(f"user{number}")) for number in range(100)]
@@ -88,13 +81,11 @@ def measure(rows: int = 100_000) -> Iterator[Figure]:
 
 @contextmanager
 def _endpoint() -> Iterator[Endpoint]:
-    with Endpoint() as endpoint:
-        threading.Thread(target=endpoint.serve_forever, daemon=True).start()
+    with serving(endpoint := Endpoint()):
         try:
             yield endpoint
         finally:
             endpoint.closing.set()
-            endpoint.shutdown()
 
 
 def _block(actor: Http) -> tuple[str, float]:
@@ -139,8 +130,7 @@ def _after_a_kill(deployed: Deployment, endpoint: Endpoint) -> Figure:
 
 def _idling(deployed: Deployment) -> Iterator[Figure]:
     """Only where /proc tells."""
-    assert deployed.process is not None
-    stat = Path(f"/proc/{deployed.process.pid}/stat")
+    stat = Path(f"/proc/{deployed.pid}/stat")
 
     def seconds() -> float:
         user, system = stat.read_text().rpartition(")")[2].split()[11:13]

@@ -235,6 +235,10 @@ local function key_of_jid(address)
 	return (node or resource) and jid.join(node, host, resource) or domain_key(host);
 end
 
+local function target_of(address)
+	return "xmpp:" .. jid.join(split(address));
+end
+
 -- As Prosody and its clients spell it. A name like faß.example has only its ASCII form there.
 local function prepared(address)
 	local node, host, resource = jid.split(address);
@@ -302,6 +306,11 @@ function Table:get(key)
 		end
 	end
 	return found;
+end
+
+-- For exactly this JID, and none wider.
+function Table:entry_for(address)
+	return self:get(key_of_jid(address));
 end
 
 -- True for a block, false for an exception, and nil if no entry matches.
@@ -534,7 +543,7 @@ local function change_own(user, effect)
 		user.own = own;
 	end);
 	save_own(user, effect);
-	local function is_gone(address) return listed_as(own:get(key_of_jid(address))) ~= address; end
+	local function is_gone(address) return listed_as(own:entry_for(address)) ~= address; end
 	return joined, array.filter(left, is_gone); -- another rule may list the same JID
 end
 
@@ -597,7 +606,7 @@ local function read_addresses(user)
 end
 
 local function blocks_for_good(user, address)
-	local entry = user.own:get(key_of_jid(address));
+	local entry = user.own:entry_for(address);
 	return entry and entry.blocked and not entry.expires;
 end
 
@@ -605,10 +614,10 @@ end
 local function post_blocks(user, addresses)
 	local rules = array();
 	for _, address in ipairs(addresses) do
-		local old = user.own:get(key_of_jid(address));
+		local old = user.own:entry_for(address);
 		old = old and old.blocked and old or {}; -- one that would expire is made to last, and no narrower
 		rules:push({
-			target = "xmpp:" .. jid.join(split(address));
+			target = target_of(address);
 			action = "block";
 			subdomains = old.blocked_below or false;
 			private = old.private;
@@ -637,7 +646,7 @@ local function delete_blocks(user, addresses)
 	end
 	for _, address in ipairs(addresses) do
 		local key = key_of_jid(address);
-		take(key, "xmpp:" .. jid.join(split(address)));
+		take(key, target_of(address));
 		for variant in pairs(user.own.variants[key] or {}) do
 			take(variant, entries[variant].id or "xmpp:" .. variant);
 		end
@@ -727,7 +736,7 @@ local function move_stock_list(user)
 	local blocked, unblocked = stock_changes(times, notes);
 	if notes.in_blockroll and #blocked + #unblocked == 0 then return; end
 	blocked:filter(function (address)
-		local entry = user.own:get(key_of_jid(address));
+		local entry = user.own:entry_for(address);
 		local is_older_than_allow = entry and not entry.blocked and not notes.moved_to_blockroll;
 		return not (is_older_than_allow or blocks_for_good(user, address));
 	end);
@@ -851,17 +860,17 @@ end
 local function fetch_inherited(user, terms, place)
 	if terms == NO_SUBSCRIPTIONS or is_current(by_terms[terms], place) then return; end
 	local query = "only=subscriptions&owner=" .. http.urlencode(user.actor);
-	local apply, heirs = fetch_shared(terms, by_terms[terms], place, query), {};
+	local apply, subscribers = fetch_shared(terms, by_terms[terms], place, query), {};
 	-- Others will rely on this table, so it must not be that of someone who has just unsubscribed.
 	if terms_of(fetch_state({ user }).sources.actors[user.actor]) ~= terms then
 		error({ reason = "A subscription changed while it was read." });
 	end
 	for _, each in pairs(users) do
-		if each.place.terms == terms then table.insert(heirs, each); end
+		if each.place.terms == terms then table.insert(subscribers, each); end
 	end
-	with_presence(heirs, {}, function ()
+	with_presence(subscribers, {}, function ()
 		by_terms[terms] = apply();
-		for _, heir in ipairs(heirs) do heir.inherited = by_terms[terms]; end
+		for _, each in ipairs(subscribers) do each.inherited = by_terms[terms]; end
 	end);
 end
 
@@ -926,7 +935,7 @@ local function pass_on_reports(user, command)
 	for item in command:childtags("item") do
 		local found = #user.reports < MOST_UNSENT and report_in(item);
 		if found then
-			found.reporter, found.target = user.actor, "xmpp:" .. jid.join(split(jid.prep(item.attr.jid)));
+			found.reporter, found.target = user.actor, target_of(jid.prep(item.attr.jid));
 			table.insert(user.reports, found);
 		end
 	end
@@ -1026,7 +1035,7 @@ local function poll(wanted)
 	end
 end
 
-local function report(failure)
+local function log_trouble(failure)
 	if failure and failure.reason ~= instance.trouble then
 		module:log_status("warn", "The last known blocks stay in force. %s", failure.reason);
 	elseif instance.trouble and not failure then
@@ -1042,7 +1051,7 @@ local queue_poll = pool(1, function (which)
 		if not resting and (which == "all" or not user.sources) then wanted:push(user); end
 	end
 	local _, failure = attempt(poll, wanted);
-	if #wanted > 0 then report(failure); end
+	if #wanted > 0 then log_trouble(failure); end
 	for _, user in ipairs(failure and wanted or {}) do release(user); end
 	for name in pairs(failure and {} or to_erase) do queue_erasure(name); end
 end);

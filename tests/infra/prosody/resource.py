@@ -10,6 +10,7 @@ from slixmpp.exceptions import IqError
 from bench.prosody_server import PASSWORD
 
 BLOCKING = "urn:xmpp:blocking"
+SPAM = "<report xmlns='urn:xmpp:reporting:1' reason='urn:xmpp:reporting:spam'/>"
 PATIENCE = 30
 _UNUSED_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # slixmpp's own would load every certificate
 
@@ -71,6 +72,11 @@ class Resource:
     def sync(self):
         """Prosody works in order, so after this it has dealt with all that went before."""
         self.ask("get", "<ping xmlns='urn:xmpp:ping'/>", self.host)
+
+    def features(self):
+        """Those that their server announces."""
+        answer = self.ask("get", "<query xmlns='http://jabber.org/protocol/disco#info'/>", self.host)
+        return {each.get("var") for each in answer.xml.findall("*/{*}feature")}
 
     def send(self, xml):
         self.xmpp.send_raw(xml)

@@ -6,8 +6,7 @@ from tests.infra.prosody.resource import BLOCKING, error_of, items
 
 
 def test_the_server_announces_the_feature(ann):
-    answer = ann.ask("get", "<query xmlns='http://jabber.org/protocol/disco#info'/>", "town.example")
-    assert BLOCKING in [feature.get("var") for feature in answer.xml.iter()]
+    assert BLOCKING in ann.features()
 
 
 def test_a_new_user_has_an_empty_blocklist(ann):

@@ -65,8 +65,7 @@ def test_every_kind_of_block_survives_a_crash_during_an_outage(net, ann):
     ann.block(late)
 
     with net.api.stopped():
-        with net.prosody_killed():
-            pass
+        net.restart()
         back = net.connect(ann.jid)
         assert [net.connect(jid).reaches(back) for jid in jids] == [False] * 4 + [True] * 2
         assert len(back.blocklist()) == 152

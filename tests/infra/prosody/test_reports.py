@@ -3,12 +3,10 @@
 import pytest
 
 from chalicelib.services.sharing.reports import REPORTS_A_PERIOD
-from tests.infra.prosody.resource import BLOCKING
+from tests.infra.prosody.resource import BLOCKING, SPAM
 from tests.support.live import eventually
 
 SUGGESTIONS = "/v1/lists/instance/suggestions"
-SPAM = "<report xmlns='urn:xmpp:reporting:1' reason='urn:xmpp:reporting:spam'/>"
-DISCO = "<query xmlns='http://jabber.org/protocol/disco#info'/>"
 
 
 def block(user, reports):
@@ -21,8 +19,7 @@ def notes(net):
 
 
 def test_the_server_announces_both_versions(ann):
-    features = {each.get("var") for each in ann.ask("get", DISCO, ann.host).xml[0]}
-    assert {"urn:xmpp:reporting:1", "urn:xmpp:reporting:0"} <= features
+    assert {"urn:xmpp:reporting:1", "urn:xmpp:reporting:0"} <= ann.features()
 
 
 @pytest.mark.parametrize(

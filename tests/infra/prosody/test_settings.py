@@ -1,6 +1,7 @@
 """Wrong settings are reported, and unblock nobody."""
 
 from chalicelib.services.auth.tenants import change_domains
+from tests.infra.prosody.resource import SPAM
 from tests.support.live import eventually
 
 
@@ -46,8 +47,7 @@ def test_messages_can_be_dropped_in_silence_and_reports_left_out(new_net):
         ("blockroll_url", "bounce_blocked_messages = false\nblockroll_reports = false\nblockroll_url")
     )
     ann, mal = net.user("ann"), net.user("mal", "bad.example")
-    report = "<report xmlns='urn:xmpp:reporting:1' reason='urn:xmpp:reporting:spam'/>"
-    ann.ask("set", f"<block xmlns='urn:xmpp:blocking'><item jid='{mal.jid}'>{report}</item></block>")
+    ann.ask("set", f"<block xmlns='urn:xmpp:blocking'><item jid='{mal.jid}'>{SPAM}</item></block>")
 
     for to in (ann.jid, ann.full):
         mal.say(to)
@@ -58,6 +58,4 @@ def test_messages_can_be_dropped_in_silence_and_reports_left_out(new_net):
 
     net.settle()
     assert "POST /v1/reports" not in net.api.requests
-    assert "reporting" not in str(
-        ann.ask("get", "<query xmlns='http://jabber.org/protocol/disco#info'/>", ann.host)
-    )
+    assert "reporting" not in str(ann.features())

@@ -101,8 +101,7 @@ def test_the_stock_module_beside_ours_is_made_idle(new_net, tmp_path, when):
     ann.unblock(mal.jid)
     assert [mal.reaches(ann), ann.reaches(mal), rae.reaches(ann)] == [True, True, False]
     assert "mod_blocklist is loaded too" in net.prosody.log.read_text()
-    features = ann.ask("get", "<query xmlns='http://jabber.org/protocol/disco#info'/>", ann.host)
-    assert "urn:example:dependent" in str(features)
+    assert "urn:example:dependent" in ann.features()
 
     for module in ("blocklist", "blockroll"):
         net.administer("reload", module)

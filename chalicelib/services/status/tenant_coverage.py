@@ -53,15 +53,17 @@ class TenantMeans:
 
     def _gate_on(self, target: Target, action: Action, instances: bool) -> Coverage | None:
         coverage = self._gate_coverage(_GATE_FOR_ALL if instances else _GATE_FOR_ONE)
-        if coverage is None or target.xmpp:
+        if coverage is None:
             return None
-        if action is Action.MUTE:
-            return Coverage(Means.GATE, State.UNENFORCED, "The inbox gate stops blocks, but not mutes.")
-        if target.host in self._owner.tenant.domains:
-            return Coverage(
-                Means.GATE, State.UNENFORCED, "The inbox gate cannot stop people on your own server."
-            )
-        return coverage
+        if target.xmpp:
+            words = "The inbox gate cannot stop chat over XMPP."
+        elif action is Action.MUTE:
+            words = "The inbox gate stops blocks, but not mutes."
+        elif target.host in self._owner.tenant.domains:
+            words = "The inbox gate cannot stop people on your own server."
+        else:
+            return coverage
+        return Coverage(Means.GATE, State.UNENFORCED, words)
 
     def _gate_coverage(self, when_it_works: str) -> Coverage | None:
         gate, actor = self._gate, self._owner.actor

@@ -26,6 +26,17 @@ def test_it_says_what_is_not_enforced_and_what_is_only_muted(site, visit):
         assert you.barriers() == []
 
 
+def test_unblocking_says_when_a_subscription_still_blocks(site, visit):
+    ann = site.actor()
+    ann.put(MAL, "spam.example")
+    ann.subscribe(site.actor(CY).new_list("bad.example", public=True))
+    you = visit(ann)
+    you.press("Unblock spam.example")
+    you.press("Unblock mal@bad.example")
+    you.sees("Unblocked mal@bad.example. They’re still blocked by another entry.")
+    assert you.page.get_by_text("still blocked").count() == 1
+
+
 def test_news_can_be_dismissed_and_an_empty_list_counts_what_it_inherits(site, visit):
     admin, cy = site.admin(), site.actor(CY)
     admin.subscribe(cy.new_list("a.example", "b.example", public=True))

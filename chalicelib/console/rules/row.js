@@ -1,8 +1,9 @@
 // One rule in a listing, with the ways to edit, remove and restore it.
 
 import { focusOn, h } from "../core/dom.js";
+import { session } from "../core/session.js";
 import { ACTIONS, day, facts, handle, moment, nameOfRule } from "../core/words.js";
-import { actionBadge, enforcementMarks } from "../status/enforcement.js";
+import { actionBadge, enforcementMarks, whatRemains } from "../status/enforcement.js";
 import { button, writeButton } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { checkbox, inline, selectField } from "../ui/forms.js";
@@ -70,9 +71,10 @@ export function editableRuleRow(list, rule, onChange) {
   async function takeOut() {
     await removeRules(list.id, [rule]);
     const restore = async () => become((await putRules(list.id, [rule]))[0]);
+    const remains = list.id === session.list && rule.action !== "allow" && whatRemains(refOf(rule));
     settle(
       element,
-      [`${words.undone} `, foreign(about), "."],
+      [`${words.undone} `, foreign(about), ".", remains],
       button("Undo", restore, { about: `for ${about}` }),
     );
     onChange();

@@ -52,6 +52,16 @@ export function enforcementNotice(content, targets, list, results) {
 export const addedNotice = async (words, targets) =>
   enforcementNotice(h("p", words), targets, session.list, await enforcementOf(targets, session.list));
 
+/** What may still hold against someone whose entry has left one's own list. It is filled in once known. */
+export function whatRemains(target) {
+  const line = h("span");
+  enforcementOf([target]).then(([{ verdict = "allow", state, detail }]) => {
+    if (verdict !== "allow") fill(line, ` They’re still ${verdictInWords(verdict)} by another entry.`);
+    else if (state !== "allowed" && state !== UNKNOWN.state) fill(line, ` ${detail}`);
+  });
+  return line;
+}
+
 /** What a rule asks for, with no claim that it holds. */
 export const actionBadge = (action) => badge(ACTIONS[action].verb, action);
 

@@ -50,7 +50,10 @@ Resources:
         Statistic: Sum
         Threshold: 1
         TreatMissingData: notBreaching
-      AlarmDescription: Requests are ending in a 5xx.
+      AlarmDescription: >-
+        Requests are ending in a 5xx. Search the logs for request.failed, and storage.failed for DynamoDB's
+        reason: MaxOnDemandThroughputExceeded is the table's cap. With neither, the function timed out or ran
+        out of memory, so raise ApiMemory.
       Namespace: AWS/ApiGateway
       MetricName: 5XXError
       Dimensions: [{Name: ApiName, Value: !Ref AWS::StackName}]
@@ -61,7 +64,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Requests have averaged a third of GatewayRate or more for 15 minutes.
+      AlarmDescription: >-
+        Requests have averaged a third of GatewayRate or more for 15 minutes. If the logs' request lines have
+        a tenant, the callers are yours, so raise it. Otherwise it is a flood.
       Namespace: AWS/ApiGateway
       MetricName: Count
       Dimensions: [{Name: ApiName, Value: !Ref AWS::StackName}]
@@ -73,7 +78,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Lambda is refusing to run the API function. ApiConcurrency, or the account's quota, is used up.
+      AlarmDescription: >-
+        Lambda is refusing to run the API function. Raise ApiConcurrency, or the account's quota of concurrent
+        executions, which can be as low as 10 in a new account.
       Namespace: AWS/Lambda
       MetricName: Throttles
       Dimensions: [{Name: FunctionName, Value: !Ref ApiFunction}]
@@ -82,7 +89,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Workers are crashing, timing out or running out of memory.
+      AlarmDescription: >-
+        Workers are failing. Search the logs for invocation.failed, and if it is absent raise WorkerMemory.
+        Their work runs again when its lease ends.
       Namespace: AWS/Lambda
       MetricName: Errors
       Dimensions: [{Name: FunctionName, Value: !Ref QueueFunction}]
@@ -92,7 +101,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Wake-ups are a minute behind the table, so webhooks wait for the schedule.
+      AlarmDescription: >-
+        Wake-ups are a minute behind the table, so webhooks wait for the schedule. Search the logs for
+        wake_up.failed.
       Namespace: AWS/Lambda
       MetricName: IteratorAge
       Dimensions: [{Name: FunctionName, Value: !Ref StreamFunction}]
@@ -103,7 +114,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Wake-ups were given up on. Their work is still in the table.
+      AlarmDescription: >-
+        Wake-ups were given up on. Search the logs for shift.failed and wake_up.failed, then purge the queue
+        in the output DeadLetters. Their work is still in the table, so nothing needs sending again.
       Namespace: AWS/SQS
       MetricName: ApproximateNumberOfMessagesVisible
       Dimensions: [{Name: QueueName, Value: !GetAtt DeadLetters.QueueName}]
@@ -121,7 +134,10 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: Background work is ten minutes late, or the schedule has stopped.
+      AlarmDescription: >-
+        Background work is ten minutes late, or the schedule has stopped. If the logs' sweep lines show late
+        growing, raise Workers. If there are none, check that the schedule's rule is enabled, and search for
+        invocation.failed. A new stack may send this once, before its first sweep.
       Namespace: !Sub Blockroll/${AWS::StackName}
       MetricName: WorkLate
       Statistic: Minimum
@@ -141,7 +157,9 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       <<: *alarm
-      AlarmDescription: One piece of background work keeps failing.
+      AlarmDescription: >-
+        One piece of background work has failed eight times running. work.stuck in the logs gives its kind,
+        its tenant and where it failed. It is never dropped, and is tried about hourly.
       Namespace: !Sub Blockroll/${AWS::StackName}
       MetricName: WorkStuck
       Period: 3600 # it is tried about once an hour

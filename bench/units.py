@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -24,6 +24,8 @@ from .harness import Deployment, account, scratch
 from .metering import Cost, meter
 from .receiver import receiver
 from .report import Figure, show
+
+_QUIET_DAYS = 8
 
 
 @dataclass
@@ -170,7 +172,9 @@ def _connection(data: Path) -> Iterator[tuple[str, Cost]]:
                 due, wake_ups = run_for(world.ctx, 45, [shard]).get(shard), wake_ups + 1
             return Usage(**vars(table.cost), wake_ups=wake_ups, outbound=len(server.requests) - asked_before)
 
-        yield "quiet day of a connection", work_for(DAY)
+        # A full read can fall on either side of a day's end, so one day is too few.
+        quiet = astuple(work_for(_QUIET_DAYS * DAY))
+        yield "quiet day of a connection", Usage(*(round(each / _QUIET_DAYS) for each in quiet))
         for name in ("first", "second"):  # the first also removes the plan of the first sync
             world.actor().put(server.add(f"{name}@bad.example").acct)
             sending = work_for(10)

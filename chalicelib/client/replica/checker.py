@@ -85,7 +85,8 @@ class Checker:
             for list_id, copy in self._copies.items()
             if copy.entries
             for place, slot in enumerate(slots)
-            if (entry := self._entry_for(identity, copy, keys[slot], slot))
+            if (slot in copy.entries or slot in copy.aliases)
+            and (entry := self._entry_for(identity, copy, keys[slot], slot))
         ]
         if not matches:
             return _NOBODY_OBJECTS

@@ -79,7 +79,7 @@ def _refusals(world, route, specimen):
         "another tenant's admin": ("admin", world.admin("city")),
     }
     if specimen.strangers_get and world.ctx.settings.table is None:  # moto's transactions are slow
-        _share_for_editing(world, world.actor().new_list(), actor=CY)
+        world.actor().share(world.actor().new_list(), CY, role="editor")
     welcome = [specimen.owner, *specimen.entitled]
     welcome += [reading] if world.actor() in welcome else []
     for who, (scope, client) in callers.items():
@@ -101,7 +101,7 @@ def test_an_editor_has_the_rules_and_the_log_and_nothing_else_of_a_list(embedded
         list_id = its_own
     url = _LIST_IN_A_URL.sub(list_id, specimen.url)
     for whom in ({"actor": CY}, {"tenant": "city"}):
-        _share_for_editing(embedded, list_id, **whom)
+        ann.share(list_id, **whom, role="editor")
 
     def status(client):
         return client.attempt(route.method, url, specimen.body, headers=specimen.headers).status
@@ -120,10 +120,6 @@ def test_an_editor_has_the_rules_and_the_log_and_nothing_else_of_a_list(embedded
     ann.delete(f"/v1/lists/{list_id}/shares/{editors[1].list_id}")
     ann.delete(f"/v1/lists/{list_id}/shares/{editors[0].list_id}")
     assert list(map(status, editors)) == [404, 404]
-
-
-def _share_for_editing(world, list_id, **whom):
-    world.actor().post(f"/v1/lists/{list_id}/shares", {**whom, "role": "editor", "acknowledgeRisk": True})
 
 
 def test_a_reading_token_can_change_nothing_but_sign_itself_out():

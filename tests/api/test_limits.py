@@ -4,11 +4,8 @@ import pytest
 
 from chalicelib.domain import limits
 from tests.support.client import activity
+from tests.support.files import domains
 from tests.support.world import ANN, BO, CY, DEE, MAL, RAE
-
-
-def domains(count):
-    return [f"d{number}.example" for number in range(count)]
 
 
 def test_a_body_may_have_1_mib_and_32_levels(world):

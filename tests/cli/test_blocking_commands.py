@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.client import activity
+from tests.support.client import accepted_follow, activity
 from tests.support.world import ANN, MAL, RAE
 
 
@@ -49,8 +49,7 @@ def test_an_allow_that_cannot_work_says_so(ann, admin):
 
 
 def test_severing(embedded, ann):
-    follow = activity("Follow", MAL, ANN)
-    embedded.server().ingest(follow, activity("Accept", ANN, follow))
+    embedded.server().ingest(*accepted_follow(MAL, ANN))
     assert "for accounts" in ann.refusal("block", "bad.example", "--sever", exits=2)
     ann("block", "mal@bad.example", "--sever", "--comment", "Enough", "--expires", "2999-01-01T00:00Z")
     (rule,) = embedded.actor().rules()

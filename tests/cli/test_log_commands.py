@@ -1,4 +1,4 @@
-from tests.support.client import activity
+from tests.support.client import accepted_follow
 from tests.support.world import ANN, MAL, RAE
 
 
@@ -19,8 +19,7 @@ def test_reading_the_log_and_undoing(embedded, ann):
 
 
 def test_an_import_shows_names_and_follows(embedded, ann):
-    follow = activity("Follow", ANN, RAE)
-    embedded.server().ingest(follow, activity("Accept", RAE, follow))
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
     shown = ann("import", "-", "--dry-run", input="far.example")
     assert "  block far.example\n" in shown and "whom you follow" in shown
 

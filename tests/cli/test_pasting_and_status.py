@@ -8,10 +8,6 @@ NOTE = "https://bad.example/notes/9x"
 NUMERIC = "https://bad.example/ap/users/115"
 
 
-def teach(world):
-    world.server().post("/v1/accounts", {"accounts": [{"id": NUMERIC, "address": "mal@bad.example"}]})
-
-
 @pytest.mark.parametrize("action", ["block", "mute", "allow"])
 @pytest.mark.parametrize("privacy", ["--private", "--no-private"])
 def test_a_rule_that_is_given_again_keeps_every_field(embedded, ann, action, privacy):
@@ -26,7 +22,7 @@ def test_a_rule_that_is_given_again_keeps_every_field(embedded, ann, action, pri
 
 
 def test_another_name_or_action_publishes_nothing_and_inherits_no_end(embedded, ann):
-    teach(embedded)
+    embedded.server().teach(NUMERIC, "mal@bad.example")
     ann("mute", NUMERIC, "--note", "N", "--expires", "1h")
     assert "(mal@bad.example)" in ann("block", "mal@bad.example", "--sever")
     ann("block", NUMERIC, "--announce")
@@ -78,7 +74,7 @@ def test_status_fails_only_when_something_does(embedded, ann):
 
 
 def test_a_flood_is_counted_and_turned_down_by_server(embedded, ann):
-    teach(embedded)
+    embedded.server().teach(NUMERIC, "mal@bad.example")
     embedded.server().ingest(*(activity("Follow", each, ANN) for each in (NUMERIC, RAE, f"{MAL}2")))
     assert ann("pending", "--by-server") == "bad.example\t2\nfar.example\t1\n"
     assert f"{NUMERIC} (mal@bad.example)" in ann("pending", "reject", "mal@bad.example", "--dry-run")
@@ -98,5 +94,5 @@ def test_mending_a_post_link_never_weakens_the_handles_block(embedded, ann):
 
 def test_an_id_that_the_server_has_named_is_not_asked_about(embedded, ann):
     account = "https://bad.example/profile/mal"
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": account, "address": "mal@bad.example"}]})
+    embedded.server().teach(account, "mal@bad.example")
     assert f"Blocked {account} (mal@bad.example)" in ann("block", account)

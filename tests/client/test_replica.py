@@ -19,7 +19,7 @@ from chalicelib.client.transport import Transport
 from chalicelib.domain.times import DAY
 from chalicelib.services.auth import tenants
 from chalicelib.services.lists import change_feed
-from tests.support.client import activity
+from tests.support.client import accepted_follow
 from tests.support.live import eventually, serving
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
@@ -251,8 +251,8 @@ def test_checks_never_see_half_of_a_round(embedded, replica):
 
 
 def test_an_erasure_leaves_nothing_in_the_replica_and_is_not_undone_by_it(embedded, replica):
-    ann, follow = embedded.actor(), activity("Follow", ANN, RAE)
-    embedded.server().ingest(follow, activity("Accept", RAE, follow))
+    ann = embedded.actor()
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
     embedded.admin().put(RAE, action="mute")
     embedded.actor(BO).subscribe(ann.new_list(MAL, public=True))
     ann.put(MAL)
@@ -268,8 +268,7 @@ def test_an_erasure_leaves_nothing_in_the_replica_and_is_not_undone_by_it(embedd
 
 
 def test_a_verdict_is_not_reused_for_one_who_meets_the_same_rule_but_stands_apart(embedded, replica):
-    follow = activity("Follow", ANN, RAE)
-    embedded.server().ingest(follow, activity("Accept", RAE, follow))
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
     embedded.actor().subscribe(embedded.admin().new_list(".example", public=True))
     assert [verdict(replica, each) for each in (MAL, RAE, BO)] == ["block", "allow", "allow"]
     embedded.actor().put("town.example")

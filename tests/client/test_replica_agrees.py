@@ -13,7 +13,7 @@ from chalicelib.domain.plain import plain_account, plain_host_keys
 from chalicelib.domain.subjects import parse_subject
 from chalicelib.domain.targets import domain_key
 from chalicelib.domain.times import DAY
-from tests.support.client import activity
+from tests.support.client import activity, move
 from tests.support.world import ANN, BO, CY
 
 EVE = "https://town.example/users/eve"
@@ -132,13 +132,13 @@ class Story:
 
     def move(self):
         old, new = self.random.sample(ACCOUNTS[:-1], 2)
-        self.server.ingest(activity("Move", old, old, target={"id": new, "alsoKnownAs": old}))
+        self.server.ingest(move(old, new))
 
     def teach(self):
         """Either tenant, and not always the same as the other, or as before."""
         account = self.random.choice([*ACCOUNTS[:-1], "https://bad.example/c/mal"])
-        link = {"id": account, "address": self.random.choice(["mal@bad.example", "kit@far.example"])}
-        self.world.server(self.random.choice(["town", "city"])).post("/v1/accounts", {"accounts": [link]})
+        address = self.random.choice(["mal@bad.example", "kit@far.example"])
+        self.world.server(self.random.choice(["town", "city"])).teach(account, address)
         self.world.settle()
 
     def pass_time(self):

@@ -2,9 +2,6 @@ import pytest
 from click.testing import CliRunner
 
 from chalicelib.cli.main import main
-from chalicelib.domain.actors import parse_actor
-from chalicelib.domain.scopes import Scope
-from chalicelib.services.auth.tokens import issue
 from tests.services.auth.test_tokens import mint, pem, private_key
 from tests.support.world import ANN, BASE_URL, BO, CY
 
@@ -59,7 +56,7 @@ def test_a_named_admin_token_says_who_holds_it_and_ends_alone(world, blockroll):
 
 def test_revoking_an_actor_ends_their_admin_token_too(world, blockroll):
     blockroll("key add --tenant town --scope admin -", input=pem(private_key("EdDSA", "ours")))
-    signed_in = [issue(world.ctx, world.tenant(), Scope.ADMIN, parse_actor(it)).token for it in (ANN, BO)]
+    signed_in = [world.signed_in_admin(it).token for it in (ANN, BO)]
     tokens = [*signed_in, mint(world, scope="admin"), mint(world, scope="admin", sub="any: text")]
     assert world.holder_of(tokens[0]).get("/v1/tokens/current").json["holder"] == ANN
     blockroll(f"revoke --tenant town --actor {ANN}")
@@ -73,7 +70,7 @@ def test_revoking_by_a_profile_link_ends_the_tokens_of_the_account_behind_it(wor
 
 
 def test_a_signed_in_admins_token_ends_when_their_domain_leaves_the_tenant(world, blockroll):
-    token = issue(world.ctx, world.tenant(), Scope.ADMIN, parse_actor(ANN)).token
+    token = world.signed_in_admin(ANN).token
     blockroll("tenant domains town --add new.example --remove town.example")
     assert who(world, token) == 401
 

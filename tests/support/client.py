@@ -34,6 +34,17 @@ def activity(kind, actor, about, id=None, **more):
     return {"id": id, "type": kind, "actor": actor, "object": about, **more}
 
 
+def accepted_follow(follower, followed):
+    """The Follow, and its Accept."""
+    follow = activity("Follow", follower, followed)
+    return follow, activity("Accept", followed, follow)
+
+
+def move(old, new, aliases=None):
+    """By default the new account confirms it."""
+    return activity("Move", old, old, target={"id": new, "alsoKnownAs": aliases or [old]})
+
+
 class Client:
     """``expect`` is the status that a request must get. Without it, any success will do."""
 
@@ -133,6 +144,10 @@ class Client:
         """The last one's outcome."""
         return [self.post("/v1/ingest", each, **flags).json["outcome"] for each in activities][-1]
 
+    def teach(self, account, address):
+        """A server says which address an id has."""
+        self.post("/v1/accounts", {"accounts": [{"id": account, "address": address}]}, expect=204)
+
     def put(self, *rules, to=None, expect=None, **fields):
         """A rule may be given as its target alone. ``fields`` go into each."""
         body = {"rules": [({"target": it} if isinstance(it, str) else it) | fields for it in rules]}
@@ -147,6 +162,9 @@ class Client:
 
     def targets(self, of=None, **query):
         return [rule["target"] for rule in self.rules(of, **query)]
+
+    def actions(self, of=None):
+        return {rule["target"]: rule["action"] for rule in self.rules(of)}
 
     def changes(self, of=None, since=0):
         return self.listing(f"/v1/lists/{of or self.home}/changes", since=since)
@@ -170,8 +188,8 @@ class Client:
             self.put(*rules, to=list_id)
         return list_id
 
-    def share(self, list_id, actor=None, *, tenant=None, expect=201):
-        body = {"actor": actor, "tenant": tenant, "acknowledgeRisk": True}
+    def share(self, list_id, actor=None, *, tenant=None, expect=201, **terms):
+        body = {"actor": actor, "tenant": tenant, "acknowledgeRisk": True, **terms}
         return self.post(f"/v1/lists/{list_id}/shares", body, expect=expect).json
 
     def subscribe(self, list_id, *, expect=201, **terms):

@@ -28,10 +28,6 @@ def sign_in(world, server, person, expect=201):
     return world.nobody.post("/v1/sign-in/token", body, expect=expect).json
 
 
-def rules(client):
-    return {rule["target"]: rule["action"] for rule in client.rules()}
-
-
 class Link:
     """The connection of a client's own list."""
 
@@ -63,8 +59,7 @@ class Link:
         return [(each["on"], each["change"], each["target"]) for each in steps]
 
     def wait(self, seconds):
-        self.world.later(seconds)
-        self.world.settle()
+        self.world.wait(seconds)
 
     def disconnect(self, **query):
         self.client.delete(self.url, **query)

@@ -19,9 +19,3 @@ def start_undo(client, entry=None, of=None, *, expect=202, **query):
 
 def undone(client, entry=None, of=None, **query):
     return finished(client, start_undo(client, entry, of, **query))
-
-
-def editor_of(list_id, owner, editor):
-    """Gives the share."""
-    body = {"actor": editor.uri, "role": "editor", "acknowledgeRisk": True}
-    return owner.post(f"/v1/lists/{list_id}/shares", body, expect=201).json

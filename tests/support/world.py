@@ -12,6 +12,7 @@ from chalicelib.domain.times import format_time
 from chalicelib.local.gateway import Gateway
 from chalicelib.services.auth import tenants, tokens
 from chalicelib.settings import Settings
+from chalicelib.store.work import PARTITION_PREFIX
 from chalicelib.wiring import open_context
 from chalicelib.workers.runner import run_due
 from tests.support.client import Client
@@ -67,6 +68,10 @@ class World:
     def holder_of(self, token, uri=None):
         return Client(self, token, uri)
 
+    def signed_in_admin(self, uri=ANN):
+        """An admin whose token names their own account."""
+        return self.holder_of(self._actor(uri, "admin").token)
+
     def _actor(self, uri=ANN, scope="actor"):
         actor = parse_actor(uri)
         name = next(name for name, domains in DOMAINS.items() if actor.host in domains)
@@ -91,11 +96,20 @@ class World:
     def later(self, seconds):
         self.clock.ahead += seconds
 
+    def wait(self, seconds):
+        """Put the clock forward, and run what has come due."""
+        self.later(seconds)
+        self.settle()
+
     def time_in(self, seconds):
         return format_time(int(self.clock() + seconds))
 
     def rows(self):
         return sorted(self.ctx.store.table.scan(), key=lambda row: (row["pk"]["S"], row["sk"]["S"]))
+
+    def queued(self):
+        """The rows of background work, due or not."""
+        return [row for row in self.rows() if row["pk"]["S"].startswith(PARTITION_PREFIX)]
 
     @contextmanager
     def unchanged(self):

@@ -11,7 +11,6 @@ from pathlib import Path
 from chalicelib.workers.runner import run_due
 from tests.support.live import eventually
 from tests.support.loopback import Raw
-from tests.support.queued import queued
 from tests.support.receiver import Receiver
 
 PATIENCE = 40  # for a busy machine, yet well short of the long lease
@@ -51,7 +50,7 @@ def test_acknowledged_writes_are_delivered_after_a_kill(embedded):
         assert len(hook.requests) == 1
 
         with server_process(embedded) as (process, _):
-            eventually(lambda: not queued(embedded), PATIENCE)
+            eventually(lambda: not embedded.queued(), PATIENCE)
             process.terminate()
             assert process.wait(PATIENCE) == 0
 

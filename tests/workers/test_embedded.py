@@ -13,7 +13,6 @@ from chalicelib.workers import pool
 from chalicelib.workers.runner import run_for
 from tests.support.live import eventually
 from tests.support.loopback import Reply
-from tests.support.queued import queued
 from tests.support.receiver import Receiver
 from tests.support.world import BO, MAL, World
 
@@ -94,7 +93,7 @@ def test_a_long_step_keeps_its_lease(embedded, queue, monkeypatch):
     with running_workers(embedded.ctx):
         eventually(lambda: leases.add(embedded.ctx.store.get(work.place).leased_until) or len(leases) > 3)
         go_on.set()
-    assert queued(embedded) == []
+    assert embedded.queued() == []
 
 
 def test_work_that_another_process_queues_is_found(embedded, tmp_path, monkeypatch):
@@ -149,5 +148,5 @@ def test_stopping_lets_a_step_finish_and_leaves_nothing_behind(embedded, queue):
     queue(embedded, lambda work: started.set() or time.sleep(0.1))
     with running_workers(embedded.ctx):
         assert started.wait(20)
-    assert queued(embedded) == embedded.ctx.store.after_commit == []
+    assert embedded.queued() == embedded.ctx.store.after_commit == []
     eventually(lambda: set(threading.enumerate()) <= before)

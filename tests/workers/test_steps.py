@@ -8,7 +8,6 @@ from chalicelib.store.work import Work, shard_of
 from chalicelib.workers.leases import LONG_LEASE, Leases
 from chalicelib.workers.runner import run_due, run_for
 from chalicelib.workers.steps import handlers
-from tests.support.queued import queued
 
 
 def nothing(work):
@@ -27,7 +26,7 @@ def test_work_runs_when_it_is_due_a_step_at_a_time(world, queue):
     for _ in range(2):
         world.later(61)
         assert (run_due(world.ctx), run_due(world.ctx)) == (1, 0)
-    assert (seen, queued(world)) == ([{}, {"more": True}], [])
+    assert (seen, world.queued()) == ([{}, {"more": True}], [])
 
 
 @pytest.mark.parametrize(
@@ -43,7 +42,7 @@ def test_failing_work_blocks_nothing_backs_off_and_is_kept(embedded, queue, capl
     for _ in range(10):
         embedded.later(HOUR)
         assert run_due(embedded.ctx) == 1
-    [work] = map(Work.load, queued(embedded))
+    [work] = map(Work.load, embedded.queued())
     assert (work.failures, work.payload) == (11, {"list": "one"})
     assert work.due > embedded.clock() + HOUR / 3
     assert caplog.messages == ["work.failed"] * 7 + ["work.stuck"] * 4
@@ -55,9 +54,8 @@ def test_an_unknown_kind_waits_for_a_release_that_knows_it(world, caplog, monkey
     world.settle()
     assert [record.fields["error"][0]["type"] for record in caplog.records] == ["UnknownKind"]
     monkeypatch.setitem(handlers(), "from.the-future", lambda *given: done.append(given))
-    world.later(6)
-    world.settle()
-    assert (len(done), queued(world)) == (1, [])
+    world.wait(6)
+    assert (len(done), world.queued()) == (1, [])
 
 
 def test_a_damaged_row_is_set_aside_and_reported(world, queue, caplog):
@@ -71,16 +69,16 @@ def test_a_damaged_row_is_set_aside_and_reported(world, queue, caplog):
     queue(world, step, {"fine": True})
     world.settle()
     assert done == [{"fine": True}]
-    assert [row["payload"] for row in queued(world)] == [{"S": "{oops"}]
+    assert [row["payload"] for row in world.queued()] == [{"S": "{oops"}]
     assert caplog.messages.count("work.stuck") == 1
-    assert "holder" not in queued(world)[0]
+    assert "holder" not in world.queued()[0]
 
 
 def test_a_removed_tenants_work_is_dropped(world, queue):
     done = []
     queue(world, done.append, tenant_id="0" * 12)
     world.settle()
-    assert done == queued(world) == []
+    assert done == world.queued() == []
 
 
 def test_a_lease_keeps_others_off_until_it_runs_out(world, queue):
@@ -112,8 +110,7 @@ def test_work_that_keeps_killing_its_worker_backs_off_too(embedded, queue, caplo
         embedded.later(LONG_LEASE + 1)
     embedded.settle()
     assert (done, caplog.messages) == ([], ["work.failed"])
-    embedded.later(6)
-    embedded.settle()
+    embedded.wait(6)
     assert len(done) == 1
 
 
@@ -133,7 +130,7 @@ def test_run_for_stops_at_its_deadline_with_no_lease_held(embedded, queue):
     queue(embedded, lambda work: Again({}))
     [due] = run_for(embedded.ctx, 0.05).values()
     assert due <= embedded.clock()
-    assert ["holder" in row for row in queued(embedded)] == [False]
+    assert ["holder" in row for row in embedded.queued()] == [False]
 
 
 def test_run_for_fails_if_storage_does(embedded, monkeypatch):

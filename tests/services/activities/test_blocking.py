@@ -37,8 +37,7 @@ def test_blocking_again_keeps_the_id_and_place_but_takes_the_new_expiry(world):
     ann.send("Block", RAE)
     again = ann.send("Block", MAL, expect=200)
     assert again["id"] == first["id"] and "endTime" not in again
-    world.later(120)
-    world.settle()
+    world.wait(120)
     assert ann.collection("blocked") == [RAE, MAL]
     assert "announce" not in ann.rules()[1]
 

@@ -2,14 +2,12 @@
 
 import pytest
 
-from tests.support.client import activity
+from tests.support.client import accepted_follow, activity
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
 
 def follow_each_other(world, one, other):
-    for follower, followed in ((one, other), (other, one)):
-        follow = activity("Follow", follower, followed)
-        world.server().ingest(follow, activity("Accept", followed, follow))
+    world.server().ingest(*accepted_follow(one, other), *accepted_follow(other, one))
 
 
 def all_that_is_seen_by(actor):

@@ -1,15 +1,11 @@
 import pytest
 
 from chalicelib.domain import limits
-from tests.support.client import activity
+from tests.support.client import activity, move
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
 NEW = "https://new.example/users/mal"
 NEWER = "https://newer.example/ap/7"
-
-
-def move(old, new, aliases=None):
-    return activity("Move", old, old, target={"id": new, "alsoKnownAs": aliases or [old]})
 
 
 @pytest.mark.parametrize("aliases", [MAL, [RAE, MAL]])

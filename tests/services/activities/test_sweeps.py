@@ -1,7 +1,6 @@
 import json
 
 from chalicelib.domain.times import DAY
-from tests.support.queued import queued
 from tests.support.receiver import Receiver
 from tests.support.world import MAL
 
@@ -20,7 +19,7 @@ def test_expired_rules_are_swept_with_their_event(world):
         world.later(601)
         assert [(data["version"], data["removed"]) for _, data in hook.news()] == [(3, [MAL])]
     assert (ann.describe()["total"], ann.targets()) == (1, ["renewed.example"])
-    assert rule_rows(world, MAL) == queued(world) == []
+    assert rule_rows(world, MAL) == world.queued() == []
 
 
 def test_a_cleared_list_is_one_event_and_its_rules_are_swept(world):
@@ -33,7 +32,7 @@ def test_a_cleared_list_is_one_event_and_its_rules_are_swept(world):
         assert [data["cleared"] for _, data in hook.news()] == [True, False]
     assert (ann.targets(), ann.verdict("x@again.example")) == (["again.example"], "block")
     assert ["ttl" in row for row in rule_rows(world, MAL)] == [True]  # kept for an undo
-    assert queued(world) == []
+    assert world.queued() == []
 
 
 def test_a_list_too_large_for_one_step_is_swept_whole(embedded):

@@ -29,10 +29,6 @@ def fediseer(request, reasons="censure_reasons"):
     return Reply.json(listed | {"total": 40})
 
 
-def actions(client, list_id):
-    return {rule["target"]: rule["action"] for rule in client.rules(list_id)}
-
-
 @pytest.mark.parametrize(
     ("path", "action", "requests"),
     [
@@ -46,7 +42,7 @@ def test_fediseer(embedded, source, monkeypatch, path, action, requests):
     monkeypatch.setattr(fetching, "BATCH_SECONDS", 0)
     ann = embedded.actor()
     list_id = mirror_of(ann, source, fediseer, url=f"{source.url}/api/v1/{path}", token="sesame")
-    assert (actions(ann, list_id), len(source.requests)) == (dict.fromkeys(HOSTS, action), requests)
+    assert (ann.actions(list_id), len(source.requests)) == (dict.fromkeys(HOSTS, action), requests)
     assert ann.describe(list_id)["source"]["skipped"] == 0
     source.respond = lambda request: Reply(429) if "page" in query(request) else fediseer(request)
     assert (refreshed(ann, list_id)["state"], len(ann.rules(list_id))) == ("failed", 25)
@@ -77,7 +73,7 @@ def test_misskeys_settings_are_asked_for_by_post(embedded, source):
 
     ann = embedded.actor()
     list_id = mirror_of(ann, source, meta, url=f"{source.url}/api/admin/meta", token="sesame")
-    assert actions(ann, list_id) == {"a.example": "block", "b.example": "mute"}
+    assert ann.actions(list_id) == {"a.example": "block", "b.example": "mute"}
 
 
 def test_misskeys_instances_are_paged_by_offset(embedded, source):
@@ -130,4 +126,4 @@ def test_a_fires_dataset_is_read_from_its_snapshot(embedded, source, start):
 def test_a_file_of_any_format(embedded, source, body):
     ann = embedded.actor()
     list_id = mirror_of(ann, source, body)
-    assert (state(ann, list_id), actions(ann, list_id)) == ("ok", {"a.example": "block"})
+    assert (state(ann, list_id), ann.actions(list_id)) == ("ok", {"a.example": "block"})

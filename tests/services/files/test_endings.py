@@ -7,7 +7,6 @@ from chalicelib.services.files import downloads
 from chalicelib.services.lifecycle import erasure, tenant_removal
 from chalicelib.workers.runner import run_due
 from tests.support.files import domains, lines, mirror_of, new_feed, start_import
-from tests.support.queued import queued
 
 
 def erase(world):
@@ -41,4 +40,4 @@ def test_everything_stops_at_once_and_leaves_nothing(embedded, source, monkeypat
         embedded.later(HOUR)
     kept = str(embedded.rows())
     assert not any(trace in kept for trace in (*domains(200), "FEED#", "JOB", "MIRROR", "DOWNLOAD#"))
-    assert (list(embedded.ctx.blobs.names(tenant_id)), len(source.requests), queued(embedded)) == ([], 1, [])
+    assert (list(embedded.ctx.blobs.names(tenant_id)), len(source.requests), embedded.queued()) == ([], 1, [])

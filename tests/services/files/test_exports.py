@@ -12,7 +12,6 @@ from chalicelib.workers.runner import run_due
 from tests.support import aws
 from tests.support.client import activity
 from tests.support.files import counts, domains, imported, lines, new_feed, stored_blobs
-from tests.support.queued import queued
 from tests.support.world import ANN, BO, CY, MAL, World
 
 RULES = [
@@ -124,8 +123,7 @@ def test_a_large_export_is_at_a_url_that_lapses(world, monkeypatch):
         world.nobody.get(wrong, expect=404)
     world.later(15 * MINUTE + 1)
     world.nobody.get(url, expect=404)
-    world.later(2 * MINUTE)
-    world.settle()
+    world.wait(2 * MINUTE)
     assert stored_blobs(world) == []
 
 
@@ -182,9 +180,8 @@ def test_deleting_a_list_stops_its_export(embedded, one_rule_a_piece):
     list_id = ann.new_list(*domains(5))
     export(ann, list_id, expect=303)
     ann.delete(f"/v1/lists/{list_id}")
-    embedded.later(20 * MINUTE)
-    embedded.settle()
-    assert (stored_blobs(embedded), queued(embedded)) == ([], [])
+    embedded.wait(20 * MINUTE)
+    assert (stored_blobs(embedded), embedded.queued()) == ([], [])
 
 
 def test_a_reader_cannot_fill_the_store_or_use_up_the_owners_turn(embedded, nothing_is_direct, monkeypatch):
@@ -198,11 +195,10 @@ def test_a_reader_cannot_fill_the_store_or_use_up_the_owners_turn(embedded, noth
 
 def test_an_editors_download_ends_with_their_role(embedded, nothing_is_direct):
     ann, list_id = embedded.actor(), embedded.actor().new_list({"target": MAL, "note": "SECRET"})
-    body = {"actor": BO, "acknowledgeRisk": True}
-    ann.post(f"/v1/lists/{list_id}/shares", body | {"role": "editor"})
+    ann.share(list_id, BO, role="editor")
     url = export(embedded.actor(BO), list_id).headers["location"]
     assert "SECRET" in embedded.nobody.get(url).text
-    ann.post(f"/v1/lists/{list_id}/shares", body | {"role": "reader"})
+    ann.share(list_id, BO, role="reader")
     embedded.nobody.get(url, expect=404)
 
 
@@ -266,7 +262,7 @@ def test_one_bad_row_fails_no_export_or_feed(embedded, damage):
 
 def test_the_fast_way_of_reading_rules_agrees_with_the_items(embedded):
     ann = embedded.actor()
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": MAL, "address": "mallory@bad.example"}]})
+    embedded.server().teach(MAL, "mallory@bad.example")
     ann.put(*RULES, "xmpp:jid@g.example", "https://h.example/unknown", {"target": "*.x", "digest": "0" * 64})
     embedded.server().ingest(activity("Block", ANN, "https://h.example/odd"))
     listed = [{name: it for name, it in rule.items() if name != "created"} for rule in ann.rules()]

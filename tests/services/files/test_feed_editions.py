@@ -80,8 +80,7 @@ def test_a_changing_feed_keeps_two_copies_at_most_and_none_for_ever(embedded, si
         ann.put(target, to=list_id)
         assert target in pull(embedded, feed).text and len(stored_blobs(embedded)) <= 2
     for seconds, left in ((20 * MINUTE, 1), (3 * DAY, 0)):
-        embedded.later(seconds)
-        embedded.settle()
+        embedded.wait(seconds)
         assert len(stored_blobs(embedded)) == left
     assert pull(embedded, feed).text.count("\n") == 5
     ann.delete(f"/v1/lists/{list_id}")
@@ -135,10 +134,9 @@ def test_a_feed_that_lacks_a_rule_never_has_the_full_ones_validators(embedded, s
 def test_no_kind_of_change_looks_torn_once_it_is_committed(embedded):
     ann, numbered = embedded.actor(), "https://bad.example/ap/users/7"
     new_feed(ann)
-    link = {"id": numbered, "address": "mal@bad.example"}
     changes = [
         lambda: ann.put(MAL, "a.example", {"target": "*.x", "digest": "0" * 64}, "https://h.example/odd"),
-        lambda: embedded.server().post("/v1/accounts", {"accounts": [link]}),
+        lambda: embedded.server().teach(numbered, "mal@bad.example"),
         lambda: ann.put(numbered, action="mute"),
         lambda: ann.put(numbered, action="mute"),
         lambda: ann.remove("mal@bad.example", "a.example"),

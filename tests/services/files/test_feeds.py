@@ -118,8 +118,7 @@ def test_nothing_private_moves_a_validator(embedded):
     for _ in range(2):
         assert validators(pull_again(embedded, feed, first, expect=304)) == validators(first)
         assert validators(pull(embedded, feed)) == validators(first)
-        embedded.later(61)
-        embedded.settle()
+        embedded.wait(61)
     ann.put("a.example", private=True)
     assert "a.example" not in pull_again(embedded, feed, first, expect=200).text
 

@@ -3,22 +3,16 @@
 import pytest
 
 from chalicelib.services.files.jobs import previews
-from tests.support.client import activity
+from tests.support.client import accepted_follow
 from tests.support.files import domains, imported, lines, stored_blobs
-from tests.support.log import editor_of
 from tests.support.world import ANN, BO, CY, MAL, RAE
-
-
-def follow(world, follower, followed, tenant="town"):
-    request = activity("Follow", follower, followed)
-    world.server(tenant).ingest(request, activity("Accept", followed, request))
 
 
 def test_it_names_the_rules_and_the_follows(world):
     ann = world.actor()
-    follow(world, ANN, RAE)
-    follow(world, MAL, ANN)
-    follow(world, ANN, "https://far.example/users/friend")
+    world.server().ingest(*accepted_follow(ANN, RAE))
+    world.server().ingest(*accepted_follow(MAL, ANN))
+    world.server().ingest(*accepted_follow(ANN, "https://far.example/users/friend"))
     ann.put("gone.example", "weaker.example", {"target": "friend@far.example", "action": "allow"})
     file = "far.example,suspend\nbad.example,silence\nweaker.example,silence"
     merge = imported(ann, file, dryRun=True)["preview"]
@@ -37,21 +31,21 @@ def test_it_names_the_rules_and_the_follows(world):
 
 def test_a_follow_is_found_under_its_other_name(embedded):
     numeric = "https://far.example/ap/users/7"
-    follow(embedded, ANN, numeric)
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": numeric, "address": "rae@far.example"}]})
+    embedded.server().ingest(*accepted_follow(ANN, numeric))
+    embedded.server().teach(numeric, "rae@far.example")
     [found] = imported(embedded.actor(), "rae@far.example", dryRun=True)["preview"]["following"]
     assert (found["actor"], found["address"]) == (numeric, "rae@far.example")
 
 
 def test_an_admin_learns_how_many_follows_and_an_editor_only_of_their_own(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
-    follow(embedded, ANN, RAE)
-    follow(embedded, BO, RAE)
-    follow(embedded, CY, MAL, "city")
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
+    embedded.server().ingest(*accepted_follow(BO, RAE))
+    embedded.server("city").ingest(*accepted_follow(CY, MAL))
     file = "far.example\nbad.example"
     [domain] = imported(embedded.admin(), file, dryRun=True)["preview"]["followedDomains"]
     assert domain == {"domain": "far.example", "follows": 2, "action": "block", "rule": "far.example"}
-    editor_of(list_id := ann.new_list(), ann, cy)
+    ann.share(list_id := ann.new_list(), CY, role="editor")
     assert [each["actor"] for each in imported(cy, file, list_id, dryRun=True)["preview"]["following"]] == [
         MAL
     ]
@@ -59,7 +53,7 @@ def test_an_admin_learns_how_many_follows_and_an_editor_only_of_their_own(embedd
 
 def test_a_former_editor_sees_no_more_of_the_list(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
-    share = editor_of(list_id := ann.new_list("secret.example"), ann, cy)
+    share = ann.share(list_id := ann.new_list("secret.example"), CY, role="editor")
     job = imported(cy, "a.example", list_id, dryRun=True, mode="replace")
     assert job["preview"]["removed"] == [{"target": "secret.example", "was": "block"}]
     ann.delete(f"/v1/lists/{list_id}/shares/{share['id']}")

@@ -12,10 +12,6 @@ from tests.support.world import ANN, BO, CY, MAL
 SHARED = Path(__file__).parents[4] / "shared" / "lists"
 
 
-def actions(client, of=None):
-    return {rule["target"]: rule["action"] for rule in client.rules(of)}
-
-
 def as_json(*rules):
     return json.dumps({"format": 1, "rules": rules})
 
@@ -44,7 +40,7 @@ def test_importing_mutes_leaves_a_block(world):
     ann.put(MAL)
     job = imported(ann, "Account address,Hide notifications\nmal@bad.example,true\nrae@far.example,true\n")
     assert (counts(job), job["kept"]) == ((1, 0, 1), 1)
-    assert actions(ann) == {MAL: "block", "rae@far.example": "mute"}
+    assert ann.actions() == {MAL: "block", "rae@far.example": "mute"}
 
 
 SOON, LATER = "2100-01-01T00:00:00Z", "2200-01-01T00:00:00Z"
@@ -84,7 +80,7 @@ def test_replace_adds_before_it_removes_or_weakens(world):
     version = ann.describe()["version"]
     job = imported(ann, "weaker.example,silence\nsame.example,suspend\nnew.example,suspend", mode="replace")
     assert (counts(job), job["progress"]) == ((2, 1, 1), {"done": 4, "total": 4})
-    assert actions(ann) == {"same.example": "block", "weaker.example": "mute", "new.example": "block"}
+    assert ann.actions() == {"same.example": "block", "weaker.example": "mute", "new.example": "block"}
     first, *_, last = ann.changes(since=version)
     assert ([rule["target"] for rule in first["added"]], first["removed"]) == (["new.example"], [])
     assert last["removed"] == ["old.example"]
@@ -150,7 +146,7 @@ def test_a_dry_run_changes_nothing_and_says_what_the_real_one_does(world, mode):
 def test_the_action_is_for_rows_that_state_none(embedded):
     admin = embedded.admin()
     imported(admin, "domain,severity\na.example,\nb.example,suspend", action="mute")
-    assert actions(admin) == {"a.example": "mute", "b.example": "block"}
+    assert admin.actions() == {"a.example": "mute", "b.example": "block"}
 
 
 def test_a_guessed_code_page_is_on_show(embedded):
@@ -227,16 +223,12 @@ def test_a_published_list_gives_its_counts_and_again_changes_nothing(embedded, r
 NUMERIC, HANDLE = "https://bad.example/ap/users/115", "mal@bad.example"
 
 
-def teach(world):
-    world.server().post("/v1/accounts", {"accounts": [{"id": NUMERIC, "address": HANDLE}]})
-
-
 @pytest.mark.parametrize("mode", ["merge", "replace"])
 @pytest.mark.parametrize(("stored", "in_file"), [(NUMERIC, HANDLE), (HANDLE, NUMERIC)])
 def test_a_file_that_gives_an_accounts_other_name_changes_nothing(embedded, mode, stored, in_file):
     ann = embedded.actor()
     ann.put(stored, note="Why")
-    teach(embedded)
+    embedded.server().teach(NUMERIC, HANDLE)
     assert counts(imported(ann, in_file, mode=mode)) == (0, 0, 1)
     assert counts(imported(ann, in_file, mode=mode, action="mute"))[0] == (mode == "replace")
     assert [(rule["target"], rule["note"]) for rule in ann.rules()] == [(stored, "Why")]
@@ -245,7 +237,7 @@ def test_a_file_that_gives_an_accounts_other_name_changes_nothing(embedded, mode
 @pytest.mark.parametrize("format", ["json", "mastodon-accounts"])
 def test_replacing_with_our_own_export_changes_nothing(embedded, format):
     ann = embedded.actor()
-    teach(embedded)
+    embedded.server().teach(NUMERIC, HANDLE)
     ann.put(NUMERIC, BO)
     ann.put("bo@town.example")
     file = ann.get("/v1/lists/me/export", format=format).text
@@ -254,9 +246,9 @@ def test_replacing_with_our_own_export_changes_nothing(embedded, format):
 
 def test_of_an_account_that_is_in_a_file_twice_the_stronger_rule_counts(embedded):
     ann, file = embedded.actor(), as_json({"target": HANDLE}, {"target": NUMERIC, "action": "mute"})
-    teach(embedded)
+    embedded.server().teach(NUMERIC, HANDLE)
     assert [counts(imported(ann, file, mode="replace")) for _ in range(2)] == [(1, 0, 0), (0, 0, 1)]
-    assert actions(ann) == {NUMERIC: "block"}
+    assert ann.actions() == {NUMERIC: "block"}
 
 
 def test_an_import_stores_and_tells_just_what_a_request_would(embedded):

@@ -16,7 +16,6 @@ from chalicelib.store.jobs import Job
 from chalicelib.workers.runner import run_due
 from tests.support.client import activity
 from tests.support.files import counts, domains, finished, imported, lines, start_import, stored_blobs
-from tests.support.queued import queued
 from tests.support.world import ANN, MAL, World
 
 OLD, NEW = domains(60, "old"), domains(100, "new")
@@ -60,7 +59,7 @@ def test_a_job_broken_at_any_commit_resumes_with_exact_counts(tmp_path, lands):
             world.settle()
             world.later(HOUR)
             assert counts(finished(ann, started)) == (100, 50, 10)
-            assert (ann.describe()["total"], queued(world)) == (110, [])
+            assert (ann.describe()["total"], world.queued()) == (110, [])
         if not came:
             break
     assert number > 10

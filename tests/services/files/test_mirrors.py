@@ -17,7 +17,6 @@ from tests.support.files import (
     state,
 )
 from tests.support.loopback import Raw, Reply
-from tests.support.queued import queued
 from tests.support.receiver import Receiver
 from tests.support.world import ANN, BO, CY
 
@@ -110,8 +109,7 @@ def test_it_is_fetched_hourly_and_conditionally(embedded, source):
     before = ann.describe(list_id)
     source.queue(Reply(304), Reply(503), Reply(304), Reply(body="b.example"), Reply(body="b.example"))
     for hour, expected in enumerate(["ok", "failing", "ok"], 1):
-        embedded.later(HOUR + 1)
-        embedded.settle()
+        embedded.wait(HOUR + 1)
         sent, now = source.requests[hour].headers, ann.describe(list_id)
         assert (sent["if-none-match"], sent["if-modified-since"]) == ('"1"', date)
         assert (now["source"]["state"], now["version"]) == (expected, before["version"])
@@ -266,7 +264,7 @@ def test_a_mirror_takes_no_edits_until_it_stops_mirroring(embedded, source):
     bo.put("b.example", to=list_id)
     embedded.later(HOUR + 1)
     assert finished(bo, waiting)["state"] == "failed"
-    assert (bo.targets(list_id), len(source.requests), queued(embedded)) == (
+    assert (bo.targets(list_id), len(source.requests), embedded.queued()) == (
         ["b.example", "a.example"],
         1,
         [],
@@ -283,9 +281,8 @@ def test_an_import_that_was_waiting_fails_when_its_list_becomes_a_mirror(embedde
 
 def test_a_deleted_mirror_is_fetched_no_more(embedded, source):
     embedded.actor().delete(f"/v1/lists/{mirror_of(embedded.actor(), source, 'a.example')}")
-    embedded.later(HOUR + 1)
-    embedded.settle()
-    assert (len(source.requests), queued(embedded)) == (1, [])
+    embedded.wait(HOUR + 1)
+    assert (len(source.requests), embedded.queued()) == (1, [])
 
 
 def test_a_failing_mirror_logs_an_error_without_its_url(embedded, source, caplog):

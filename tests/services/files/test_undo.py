@@ -9,7 +9,7 @@ from chalicelib.domain.errors import Unavailable
 from chalicelib.domain.times import DAY, HOUR
 from chalicelib.services.lists.editing import Edit
 from tests.support.files import counts, domains, finished, imported, lines, start_import
-from tests.support.log import editor_of, log_of, start_undo, summary, undone
+from tests.support.log import log_of, start_undo, summary, undone
 from tests.support.world import ANN, CY, MAL, RAE
 
 NUMERIC = "https://bad.example/ap/users/115"
@@ -112,15 +112,14 @@ def test_expiry_is_nobodys_change(embedded):
     ann = embedded.actor()
     ann.put(MAL, {"target": RAE, "expires": embedded.time_in(60)})
     ann.put(MAL, RAE, action="mute", expires=embedded.time_in(30))
-    embedded.later(61)
-    embedded.settle()
+    embedded.wait(61)
     assert (counts(undone(ann)), ann.targets()) == ((1, 0, 1), [MAL])
 
 
 def test_an_account_is_one_under_both_its_names(embedded):
     ann = embedded.actor()
     ann.put("mal@bad.example", action="mute", note="Why")
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": NUMERIC, "address": "mal@bad.example"}]})
+    embedded.server().teach(NUMERIC, "mal@bad.example")
     before = ann.rules()
     ann.put(NUMERIC)
     assert (summary(ann)[0], counts(undone(ann)), ann.rules()) == (("api", 1, 0), (1, 0, 0), before)
@@ -175,7 +174,7 @@ def test_without_room_nothing_is_put_back(embedded, monkeypatch):
 def test_an_editors_jobs_are_their_own_and_end_with_their_role(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
     list_id = ann.new_list(MAL)
-    share = editor_of(list_id, ann, cy)
+    share = ann.share(list_id, CY, role="editor")
     ann.get(undone(cy, of=list_id)["url"], expect=404)
     assert ([entry["by"] for entry in log_of(ann, list_id)], ann.targets(list_id)) == ([CY, ANN], [])
 
@@ -187,7 +186,7 @@ def test_an_editors_jobs_are_their_own_and_end_with_their_role(embedded):
 def test_an_editors_job_fails_when_the_owner_is_erased(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
     list_id = ann.new_list()
-    editor_of(list_id, ann, cy)
+    ann.share(list_id, CY, role="editor")
     started = start_import(cy, "a.example", list_id)
     ann.delete("/v1/me")
     assert "deleted" in finished(cy, started)["error"]

@@ -2,6 +2,7 @@ import pytest
 
 from chalicelib.domain.gate_reports import date_of
 from chalicelib.domain.times import DAY, MINUTE
+from tests.support.gates import counted_today
 from tests.support.world import ANN, BO, CY, MAL
 
 
@@ -10,25 +11,20 @@ def report(world, *counts, state="enforcing", expect=204, **more):
     return world.server().post("/v1/gate/reports", {"state": state, "counts": dated, **more}, expect=expect)
 
 
-def today(client):
-    day = client.get("/v1/gate").json["days"][-1]
-    return {name: count for name, count in day.items() if count and name != "date"}
-
-
 def test_each_caller_sees_their_own_counts_alone(world):
     world.actor().put(MAL)
     report(world, {"owner": ANN, "stopped": 2}, {"stopped": 5, "refused": 1})
     report(world, {"owner": ANN, "stopped": 1, "wouldStop": 4})
-    assert today(world.actor()) == {"stopped": 3, "wouldStop": 4}
-    assert today(world.actor(BO)) == {}
-    assert today(world.admin()) == today(world.server()) == {"stopped": 5, "refused": 1}
+    assert counted_today(world.actor()) == {"stopped": 3, "wouldStop": 4}
+    assert counted_today(world.actor(BO)) == {}
+    assert counted_today(world.admin()) == counted_today(world.server()) == {"stopped": 5, "refused": 1}
     assert world.actor(CY).get("/v1/gate").json == {"state": "none", "days": []}
 
 
 def test_a_report_that_is_sent_again_counts_once(embedded):
     for id in ("first", "second", "first"):
         report(embedded, {"stopped": 1}, id=id)
-    assert today(embedded.admin()) == {"stopped": 2}
+    assert counted_today(embedded.admin()) == {"stopped": 2}
 
 
 def test_a_gate_that_goes_quiet_is_not_said_to_enforce(embedded):

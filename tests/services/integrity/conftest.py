@@ -17,7 +17,7 @@ def fill():
     def fill(world):
         ann, bo, cy, server = world.actor(ANN), world.actor(BO), world.actor(CY), world.server()
         make_known(world.ctx, world.tenant(), parse_actor(ANN))
-        server.post("/v1/accounts", {"accounts": [{"id": KIT, "address": "kit@far.example"}]})
+        server.teach(KIT, "kit@far.example")
         ann.put("cleared.example", action="mute")
         ann.delete("/v1/lists/me/rules", all="true", action="mute")
         ann.put(MAL, KIT, "bad.example", note="Kept replying")

@@ -147,8 +147,7 @@ def test_work_that_a_list_waits_for_is_queued_again(embedded, fill):
     lose(embedded, *rows_of(embedded, kinds.WORK))
     assert "the work list.purge is awaited, and is not queued" in problems(embedded)
     repair(embedded)
-    embedded.later(10)
-    embedded.settle()
+    embedded.wait(10)
     assert [row for row in embedded.rows() if row["pk"]["S"] == named] == []
 
 

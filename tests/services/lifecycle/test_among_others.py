@@ -5,10 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from chalicelib.domain.actors import parse_actor
-from chalicelib.domain.scopes import Scope
-from chalicelib.services.auth import quota, tokens
-from tests.support.client import activity
+from chalicelib.services.auth import quota
+from tests.support.client import move
 from tests.support.files import domains, finished, imported, new_feed
 from tests.support.loopback import Reply
 from tests.support.receiver import Receiver
@@ -17,10 +15,6 @@ from tests.support.world import ANN, BO, CY, MAL, RAE
 pytestmark = pytest.mark.slow
 
 HANDLE = "annie@chat.town.example"
-
-
-def make_editor(owner, list_id, editor):
-    owner.post(f"/v1/lists/{list_id}/shares", {"actor": editor, "role": "editor", "acknowledgeRisk": True})
 
 
 def authors(client, list_id):
@@ -35,24 +29,20 @@ def people(embedded):
         ann, bo, cy, server = embedded.actor(), embedded.actor(BO), embedded.actor(CY), embedded.server()
         for owner in (server, embedded.server("city")):
             stack.enter_context(Receiver(owner, Reply(500)))  # so that deliveries stay queued
-        server.post("/v1/accounts", {"accounts": [{"id": ANN, "address": HANDLE}]})
+        server.teach(ANN, HANDLE)
         bo.put(RAE)
-        assert (
-            server.ingest(activity("Move", RAE, RAE, target={"id": ANN, "alsoKnownAs": [RAE]})) == "applied"
-        )
+        assert server.ingest(move(RAE, ANN)) == "applied"
 
-        as_admin = embedded.holder_of(
-            tokens.issue(embedded.ctx, embedded.tenant(), Scope.ADMIN, parse_actor(ANN)).token
-        )
+        as_admin = embedded.signed_in_admin()
         as_admin.put("raid.example")
         as_admin.share("instance", tenant="town")
         ann.delete(f"/v1/lists/{as_admin.list_id}/shares/me")
 
-        make_editor(cy, theirs := cy.new_list("cy.example"), ANN)
+        cy.share(theirs := cy.new_list("cy.example"), ANN, role="editor")
         ann.put("helped.example", to=theirs)
         imported(ann, "imported.example", theirs)
 
-        make_editor(ann, hers := ann.new_list(*domains(250, "secret-")), CY)
+        ann.share(hers := ann.new_list(*domains(250, "secret-")), CY, role="editor")
         ann.put("secret.example", to=hers, note="secret note")
         ann.remove("secret.example", of=hers)
         latest = cy.listing(f"/v1/lists/{hers}/log")[0]["id"]

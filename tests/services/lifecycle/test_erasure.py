@@ -77,8 +77,7 @@ def test_an_erasure_outlives_its_request(embedded, settled_in, traces, monkeypat
         patch.setattr(erasure, "forget_actor", failing)
         people.ann.delete("/v1/me", expect=204)
     check_invisible(people)
-    embedded.later(60)
-    embedded.settle()
+    embedded.wait(60)
     assert traces(embedded, "secret", ANN) == []
 
 

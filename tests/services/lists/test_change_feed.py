@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from chalicelib.services.lists import change_feed
 from chalicelib.store.lists import Head
-from tests.support.client import activity
+from tests.support.client import accepted_follow, move
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
 
@@ -50,7 +50,7 @@ def test_after_30_days_only_since_0_works(world, monkeypatch):
 def test_the_state_moves_with_anything_behind_a_verdict_and_nothing_else(world):
     ann, cy, server = world.actor(), world.actor(CY), world.server()
     source, second_hop = cy.new_list(), world.actor(BO).new_list(public=True)
-    share, follow = cy.share(source, ANN), activity("Follow", ANN, RAE)
+    share = cy.share(source, ANN)
     seen = []
 
     def moved():
@@ -68,8 +68,8 @@ def test_the_state_moves_with_anything_behind_a_verdict_and_nothing_else(world):
         (True, lambda: cy.subscribe(second_hop, recommend=True)),
         (True, lambda: world.actor(BO).put(MAL, to=second_hop)),
         (True, lambda: ann.patch("/v1/lists/me", {"quorum": 3})),
-        (True, lambda: server.ingest(follow, activity("Accept", RAE, follow))),
-        (True, lambda: server.ingest(activity("Move", MAL, MAL, target={"id": RAE, "alsoKnownAs": MAL}))),
+        (True, lambda: server.ingest(*accepted_follow(ANN, RAE))),
+        (True, lambda: server.ingest(move(MAL, RAE))),
         (True, lambda: cy.delete(f"/v1/lists/{source}/shares/{share['id']}")),
     ]
     for number, (should_move, step) in enumerate(steps):

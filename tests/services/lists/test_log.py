@@ -11,7 +11,7 @@ from chalicelib.workers.runner import run_due
 from tests.support.client import activity
 from tests.support.connecting import Link, towns_server
 from tests.support.files import domains, imported, lines, mirror_of, refreshed, start_import
-from tests.support.log import editor_of, log_of, summary, undone
+from tests.support.log import log_of, summary, undone
 from tests.support.loopback import LoopbackServer, Reply
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
@@ -25,8 +25,7 @@ def test_each_way_of_changing_a_list_is_one_entry(world):
     imported(ann, lines(domains(2, "new")))
     ann.remove(MAL, RAE)
     ann.put("brief.example", expires=world.time_in(60))
-    world.later(61)
-    world.settle()
+    world.wait(61)
     ann.remove(all=True)
     assert summary(ann) == [
         ("clear", 0, 52),
@@ -118,7 +117,7 @@ def test_editors_see_the_log_and_readers_never_learn_who_added_a_rule(embedded):
     ann, bo, cy = embedded.actor(), embedded.actor(BO), embedded.actor(CY)
     list_id = ann.new_list(RAE)
     ann.share(list_id, BO)
-    editor_of(list_id, ann, cy)
+    ann.share(list_id, CY, role="editor")
     cy.put(MAL, to=list_id)
     assert [entry["by"] for entry in log_of(cy, list_id)] == [CY, ANN]
     bo.get(f"/v1/lists/{list_id}/log", expect=403)
@@ -128,7 +127,7 @@ def test_editors_see_the_log_and_readers_never_learn_who_added_a_rule(embedded):
 def test_erasure_takes_a_persons_log_and_their_name_from_others(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
     list_id = ann.new_list()
-    editor_of(list_id, ann, cy)
+    ann.share(list_id, CY, role="editor")
     cy.put(MAL, to=list_id)
     imported(cy, "a.example", list_id)
     cy.put("secret.example")
@@ -155,9 +154,8 @@ def test_an_entry_lasts_30_days(embedded):
 
 def test_an_admin_who_edits_from_another_tenant_is_told_from_the_owners_own(embedded):
     owner, editor = embedded.admin("city"), embedded.admin()
-    path = f"/v1/lists/{owner.post('/v1/lists', {'name': 'Ours'}).json['id']}"
-    owner.post(f"{path}/shares", {"tenant": "town", "role": "editor", "acknowledgeRisk": True})
-    owner.post(f"{path}/rules", {"rules": [{"target": "a.example"}]})
-    editor.post(f"{path}/rules", {"rules": [{"target": "b.example"}]})
-    entries = owner.get(f"{path}/log").json["items"]
+    list_id = owner.new_list("a.example")
+    owner.share(list_id, tenant="town", role="editor")
+    editor.put("b.example", to=list_id)
+    entries = log_of(owner, list_id)
     assert [(each["by"], each.get("tenant")) for each in entries] == [("admin", "town"), ("admin", None)]

@@ -76,7 +76,7 @@ def test_what_is_not_known_to_be_an_account_is_taken_with_a_warning(embedded):
     answer = ann.post("/v1/lists/me/rules", {"rules": [{"target": it} for it in DOUBTFUL + known]}).json
     assert [each["target"] for each in answer["warnings"]] == DOUBTFUL
     assert [each["target"] for each in ann.rules()[::-1] if each.get("unconfirmed")] == DOUBTFUL
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": DOUBTFUL[0], "address": "x@bad.example"}]})
+    embedded.server().teach(DOUBTFUL[0], "x@bad.example")
     assert "unconfirmed" not in ann.rules(target=DOUBTFUL[0])[0]
     assert "unconfirmed" not in ann.post("/v1/targets", {"text": DOUBTFUL[0]}).json["targets"][0]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.client import activity
+from tests.support.client import accepted_follow
 from tests.support.connecting import Link
 from tests.support.fake_servers import MASTODON, PLEROMA, only_on
 from tests.support.world import ANN, BO, MAL, RAE
@@ -91,8 +91,7 @@ def test_follows_come_and_go(town, fake, ann, mal, me, cy, connect):
 
 
 def test_a_follow_that_came_another_way_is_never_removed(town, ann, mal, me, connect):
-    follow = activity("Follow", ANN, MAL)
-    town.server().ingest(follow, activity("Accept", MAL, follow))
+    town.server().ingest(*accepted_follow(ANN, MAL))
     ann.following.add(mal)
     link = connect()
     ann.following.clear()

@@ -1,7 +1,6 @@
 """Each side loses only what the connection added to it."""
 
 from chalicelib.domain.times import format_time
-from tests.support.connecting import rules
 from tests.support.fake_servers import MASTODON, PLEROMA, only_on
 from tests.support.world import MAL, RAE
 
@@ -33,9 +32,8 @@ def test_an_unblock_on_the_server_removes_the_rule_that_came_from_there(town, fa
     for undo, left in ((ann.blocks, {fake.name_of(mal): "mute"}), (ann.mutes, {})):
         undo.clear()
         ann.domain_blocks.clear()
-        town.later(901)
-        town.settle()
-        assert rules(me) == left
+        town.wait(901)
+        assert me.actions() == left
     assert fake.writes == []
 
 
@@ -43,7 +41,7 @@ def test_but_never_a_rule_made_here_and_it_does_not_fight_back(town, fake, ann, 
     me.put(MAL)
     link = connect(pushBlocks=True)
     ann.blocks.clear()
-    assert (link.sync(), link.sync(), rules(me)) == ([], [], {MAL: "block"})
+    assert (link.sync(), link.sync(), me.actions()) == ([], [], {MAL: "block"})
     assert link.gaps == {MAL: ("block", "allow", "undoneThere")}
     me.remove(MAL)
     me.put(MAL)
@@ -87,8 +85,7 @@ def test_times_run_out_on_both_sides(town, fake, ann, mal, me, connect):
     link = connect(pushBlocks=True)
     assert me.rules(target=RAE)[0]["expires"] == ann.mute_expiries[rae]
     ann.mute_expiries[rae] = format_time(4 * 10**9)
-    town.later(61)
-    town.settle()
+    town.wait(61)
     link.sync()
     assert (list(ann.blocks), [it["expires"] for it in me.rules()]) == ([], [format_time(4 * 10**9)])
 

@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.support.connecting import rules
 from tests.support.fake_servers import MASTODON, PLEROMA, only_on
 from tests.support.world import MAL, RAE
 
@@ -15,7 +14,7 @@ def test_it_brings_in_every_page_and_echoes_nothing(world, town, fake, ann, me, 
     ann.domain_blocks.add("a.example", "b.example", "c.example")
     link = connect(pushBlocks=True)
     domains = dict.fromkeys(ann.domain_blocks, "block")
-    assert rules(me) == {each.uri: "block" for each in people[:3]} | {people[3].uri: "mute"} | domains
+    assert me.actions() == {each.uri: "block" for each in people[:3]} | {people[3].uri: "mute"} | domains
     assert me.collection("blocked") == [each.uri for each in people[2::-1]]
     assert me.verdicts("x@a.example", "x@sub.a.example") == ["block", "allow"], "as on the server"
     assert sorted(me.get("/v1/lists/me/export", format="text").text.split()) == sorted(domains)
@@ -44,7 +43,7 @@ def test_without_consent_a_block_is_a_mute_and_shown_as_not_enforced(town, fake,
     assert (list(ann.blocks), list(ann.domain_blocks), list(ann.mutes)) == ([], [], [mal])
     assert list(ann.following) == [mal]
     assert link.gaps == {MAL: ("block", "mute", "noConsent"), "spam.example": ("block", "allow", "noConsent")}
-    assert (link.status["notEnforced"], link.sync(), rules(me)[MAL]) == (2, [], "block")
+    assert (link.status["notEnforced"], link.sync(), me.actions()[MAL]) == (2, [], "block")
 
     link.change(pushBlocks=True)
     assert (list(ann.blocks), list(ann.domain_blocks), list(ann.mutes)) == ([mal], ["spam.example"], [])
@@ -77,8 +76,7 @@ def test_an_unknown_account_is_tried_again_later_but_not_at_every_sync(town, fak
     link = connect()
     mal = fake.add("mal@bad.example")
     for seconds, muted in ((901, []), (3600, [mal])):
-        town.later(seconds)
-        town.settle()
+        town.wait(seconds)
         assert list(ann.mutes) == muted
     assert link.gaps == {MAL: ("block", "mute", "noConsent")}
 
@@ -89,8 +87,7 @@ def test_inherited_changes_arrive_by_themselves(town, fake, ann, mal, me, cy, co
     connect()
     for change, muted in ((lambda: cy.put(MAL, to=listed), [mal]), (lambda: cy.remove(MAL, of=listed), [])):
         change()
-        town.later(301)
-        town.settle()
+        town.wait(301)
         assert list(ann.mutes) == muted
 
 
@@ -159,8 +156,7 @@ def test_a_dry_run_changes_nothing_and_shows_what_the_sync_then_does(town, fake,
 def test_a_paused_connection_does_nothing_by_itself(town, fake, ann, mal, me, connect):
     link = connect(paused=True)
     me.put(MAL)
-    town.later(3600)
-    town.settle()
+    town.wait(3600)
     assert (fake.writes, link.status["state"]) == ([], "idle")
     link.change(paused=False)
     assert list(ann.mutes) == [mal]

@@ -112,7 +112,7 @@ def test_an_actors_connection_left_to_itself(town, fake, ann, me, cy, connect, s
     dice, fake.page_size = random.Random(seed), 80
     people = [fake.add("a@bad.example"), fake.add("b@x.bad.example")]
     people.append(fake.add("c@far.example", uri="https://web.far.example/ap/7"))
-    town.server().post("/v1/accounts", {"accounts": [{"id": people[2].uri, "address": people[2].acct}]})
+    town.server().teach(people[2].uri, people[2].acct)
     domains = ["bad.example", "x.bad.example", "far.example", "web.far.example"]
     targets = [*domains, people[2].uri, *(each.acct for each in people)]
     me.subscribe(listed := cy.new_list(public=True))

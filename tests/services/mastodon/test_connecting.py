@@ -77,8 +77,7 @@ def test_disconnecting_revokes_the_token_and_leaves_both_sides_as_they_are(
     assert town.ctx.store.get(Head.at(me.list_id)).listeners == []
     assert not [row for row in town.rows() if "SHEET" in row["sk"]["S"]]
     calls = len(fake.requests)
-    town.later(3600)
-    town.settle()
+    town.wait(3600)
     assert len(fake.requests) == calls
     assert not [row for row in town.rows() if row["pk"]["S"].startswith("WORK")]
 
@@ -108,8 +107,7 @@ def test_a_revoked_token_stops_the_connection_until_it_is_made_again(town, fake,
     assert (link.status["state"], "Connect again" in link.status["error"]) == ("revoked", True)
     calls = len(fake.requests)
     me.put(MAL)
-    town.later(3600)
-    town.settle()
+    town.wait(3600)
     assert len(fake.requests) == calls
     me.post(f"{link.url}/sync", expect=409)
     assert (connect().status["state"], list(ann.mutes)) == ("idle", [mal])
@@ -126,8 +124,7 @@ def test_it_stops_when_the_tenant_loses_the_actors_domain(town, fake, connect):
     connect()
     tenants.change_domains(town.ctx, "town", [], ["town.example"])
     calls = len(fake.requests)
-    town.later(3600)
-    town.settle()
+    town.wait(3600)
     assert len(fake.requests) == calls
 
 
@@ -137,8 +134,7 @@ def test_erasure_unblocks_nobody_and_leaves_nothing(town, fake, ann, mal, me, co
     connect(pushBlocks=True)
     me.delete("/v1/me")
     town.settle()
-    town.later(3600)
-    town.settle()
+    town.wait(3600)
     assert (list(ann.blocks), fake.tokens) == ([mal], {})
     assert not [
         word for word in ("MASTODON#", "bad.example", "far.example") if word in json.dumps(town.rows())

@@ -17,11 +17,6 @@ def crowd(fake):
     return [fake.add(f"p{n}@bad.example") for n in range(5)]
 
 
-def wait(town, seconds):
-    town.later(seconds)
-    town.settle()
-
-
 def calls_to(fake, path):
     return [each.target for each in fake.requests if each.path == path]
 
@@ -48,7 +43,7 @@ def test_nothing_is_retracted_from_a_partial_read(town, fake, ann, crowd, me, co
     fake.fail(fault, path="/domain_blocks", after=1)
     link.sync()
     assert (link.status["state"], len(me.targets())) == ("failing", 5)
-    wait(town, 31)
+    town.wait(31)
     assert (link.status["state"], "error" in link.status, len(me.targets())) == ("idle", False, 4)
 
 
@@ -59,9 +54,9 @@ def test_a_rate_limit_is_waited_out_and_the_read_goes_on_from_its_page(town, fak
     assert (link.status["state"], link.status["resumes"] > town.time_in(590)) == ("waiting", True)
     calls = len(fake.requests)
     link.sync()
-    wait(town, 500)
+    town.wait(500)
     assert (len(fake.requests), me.targets()) == (calls, [])
-    wait(town, 102)
+    town.wait(102)
     first, refused, repeated = calls_to(fake, "/api/v1/blocks")[:3]
     assert first != refused == repeated
     assert (link.status["state"], len(me.targets())) == ("idle", 5)
@@ -73,7 +68,7 @@ def test_sending_resumes_where_it_stopped(town, fake, ann, crowd, me, connect, s
     fake.fail(status, method="POST", path="/block", after=2)
     link = connect(pushBlocks=True)
     assert (len(ann.blocks), link.status["progress"]) == (2, {"done": 2, "total": 5})
-    wait(town, 302)
+    town.wait(302)
     assert (set(ann.blocks), len(fake.writes)) == (set(crowd), 6)
 
 
@@ -95,7 +90,7 @@ def test_so_is_an_admin_domain_block(town, fake, admin, connect_instance):
     admin.put("bad.example")
     lose_answer(fake, "/admin/domain_blocks")
     connect_instance(suspendFollowed=True)
-    wait(town, 31)
+    town.wait(31)
     admin.remove("bad.example")
     town.settle()
     assert (len(fake.writes), fake.admin_blocks) == (3, {})
@@ -106,8 +101,8 @@ def test_one_target_that_never_works_does_not_hold_up_the_rest(town, fake, ann, 
     me.put(*(each.uri for each in crowd))
     fake.fail(status, path=f"/{crowd[2].id}/block", times=99)
     link = connect(pushBlocks=True)
-    wait(town, 31)
-    wait(town, 61)
+    town.wait(31)
+    town.wait(61)
     assert (len(ann.blocks), link.gaps) == (4, {crowd[2].uri: ("block", "allow", "refused")})
 
 
@@ -117,8 +112,8 @@ def test_an_outage_is_shown_and_passes_over_nothing(town, fake, ann, mal, me, co
     link = connect(pushBlocks=True)
     for seconds in (31, 61, 121):
         assert (link.status["state"], "progress" in link.status) == ("failing", True)
-        wait(town, seconds)
-    wait(town, 241)
+        town.wait(seconds)
+    town.wait(241)
     assert (list(ann.blocks), link.gaps) == ([mal], {})
 
 
@@ -129,7 +124,7 @@ def test_a_listing_that_never_works_does_not_keep_a_new_block_in(town, fake, ann
     if asked:
         link.sync()
     for seconds in (901, 31, 61)[asked:]:
-        wait(town, seconds)
+        town.wait(seconds)
     me.put(MAL)
     town.settle()
     assert list(ann.blocks) == [mal]
@@ -146,7 +141,7 @@ def test_a_rule_removed_during_a_wait_is_not_sent(town, fake, ann, mal, me, conn
     fake.fail(429, path="/lookup")
     connect(pushBlocks=True)
     me.remove(MAL)
-    wait(town, 302)
+    town.wait(302)
     assert fake.writes == []
 
 
@@ -154,7 +149,7 @@ def test_consent_withdrawn_during_a_wait_holds(town, fake, ann, mal, me, connect
     me.put(MAL)
     fake.fail(429, path="/lookup")
     connect(pushBlocks=True).change(pushBlocks=False)
-    wait(town, 302)
+    town.wait(302)
     assert (list(ann.blocks), list(ann.mutes)) == ([], [mal])
 
 
@@ -178,7 +173,7 @@ def test_a_new_block_overtakes_a_long_inherited_plan(town, fake, ann, mal, crowd
     connect(pushBlocks=True)
     me.put(MAL)
     town.settle()
-    wait(town, 302)
+    town.wait(302)
     assert (fake.writes[2], set(ann.mutes)) == (("POST", f"/api/v1/accounts/{mal.id}/block"), set(crowd))
 
 
@@ -203,7 +198,7 @@ def test_whichever_write_fails_the_sync_ends_the_same(town, fake, ann, mal, crow
 
     monkeypatch.setattr(town.ctx.store, "commit", fail_each_twice)
     for _ in range(200):
-        wait(town, 3600)
+        town.wait(3600)
         if link.status["state"] == "idle":
             break
     monkeypatch.undo()
@@ -222,5 +217,5 @@ def test_an_exception_made_during_a_wait_is_honoured(town, fake, admin, connect_
     connect_instance()
     admin.put("good.bad.example", action="allow")
     town.settle()
-    wait(town, 302)
+    town.wait(302)
     assert fake.admin_blocks["bad.example"]["severity"] == "silence"

@@ -3,7 +3,7 @@
 import pytest
 
 from chalicelib.services.mastodon.sites import set_url
-from tests.support.connecting import Link, rules, sign_in
+from tests.support.connecting import Link, sign_in
 from tests.support.fediverse import Fediverse
 from tests.support.gotosocial import GoToSocial, needs_gotosocial
 from tests.support.live import eventually, serving
@@ -110,7 +110,7 @@ def test_the_instance_suspends_and_peoples_own_blocks_outlast_that(town, here, t
     link.change(suspendFollowed=True)
     assert (suspended(here), link.gaps, link.sync()) == (["bad.example", "café.example"], {}, [])
     eventually(lambda: not accounts(dee, "blocks"))
-    assert (mine.sync(), mine.gaps, list(rules(me).values())) == ([], {}, ["block", "block"])
+    assert (mine.sync(), mine.gaps, list(me.actions().values())) == ([], {}, ["block", "block"])
 
     admin.remove(all=True)
     until(link, lambda: not suspended(here))

@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.support.connecting import rules
 from tests.support.fake_servers import GOTOSOCIAL, only_on
 from tests.support.world import MAL
 
@@ -43,7 +42,7 @@ def test_so_it_does_a_suspension_of_ours_that_is_over_before_it_looks(
     town.settle()
     assert (list(ann.blocks), mal.suspended) == ([], False)
     link.wait(901)
-    assert (list(ann.blocks), rules(me)) == ([mal], {mal.acct: "block"})
+    assert (list(ann.blocks), me.actions()) == ([mal], {mal.acct: "block"})
 
 
 def test_a_domain_that_comes_back_in_unicode_is_the_same(town, fake, admin, connect_instance):
@@ -70,7 +69,7 @@ def test_the_instance_is_told_what_it_takes_to_suspend(fake, admin, connect_inst
 
 def test_a_request_gets_the_best_id_that_is_known(town, fake, ann, me, connect):
     known, unknown = (fake.add(f"{n}@far.example", uri=f"https://far.example/ap/users/{n}") for n in "12")
-    town.server().post("/v1/accounts", {"accounts": [{"id": known.uri, "address": known.acct}]})
+    town.server().teach(known.uri, known.acct)
     ann.requests.add(unknown, known, usual := fake.add("rae@far.example"), local := fake.add("bo"))
     connect(pushBlocks=True)
     senders = [each["actor"]["id"] for each in me.collection("pendingFollowers")]

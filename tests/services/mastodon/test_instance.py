@@ -24,8 +24,7 @@ def test_it_follows_the_instance_list_and_its_subscriptions(world, town, fake, a
     assert (link.sync(), link.gaps) == ([], {})
 
     cy.remove("spam.example", of=listed)
-    town.later(3)
-    town.settle()
+    town.wait(3)
     assert "spam.example" not in held(fake)
     admin.put({"target": "bad.example", "action": "mute"}, "loud.example")
     town.settle()
@@ -83,7 +82,7 @@ def test_so_do_follows_of_accounts_that_only_have_their_ids_there(
 ):
     ann.following.add(mal := fake.add("mal@bad.example", uri=f"https://{host}/users/mal"))
     if host == "elsewhere.example":
-        town.server().post("/v1/accounts", {"accounts": [{"id": mal.uri, "address": mal.acct}]})
+        town.server().teach(mal.uri, mal.acct)
     admin.put(host)
     assert connect_instance().gaps == {host: ("block", "mute", "followed")}
 
@@ -137,8 +136,7 @@ def test_a_422_for_a_block_made_meanwhile_does_not_make_it_ours(town, fake, admi
     fake.fail(429, method="POST", path="/admin/domain_blocks")
     link = connect_instance()
     theirs = [fake.add_admin_block("same.example"), fake.add_admin_block("parent.example", "suspend")]
-    town.later(302)
-    town.settle()
+    town.wait(302)
     assert (link.status["state"], len(fake.writes), len(held(fake))) == ("idle", 4, 3)
     link.disconnect(retract=True)
     assert list(fake.admin_blocks.values()) == theirs

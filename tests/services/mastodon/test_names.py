@@ -19,7 +19,7 @@ def test_one_that_the_server_knows_is_muted_by_its_id_without_a_fetch(fake, ann,
 
 def test_the_directory_leads_to_one_that_no_search_would_find(town, fake, ann, me, connect):
     mal = fake.add("mal@bad.example", uri="https://elsewhere.example/ap/users/7")
-    town.server().post("/v1/accounts", {"accounts": [{"id": mal.uri, "address": mal.acct}]})
+    town.server().teach(mal.uri, mal.acct)
     me.put(mal.uri)
     connect()
     assert (list(ann.mutes), [each for each in fake.requests if "search" in each.path]) == ([mal], [])
@@ -28,7 +28,7 @@ def test_the_directory_leads_to_one_that_no_search_would_find(town, fake, ann, m
 @only_on(MASTODON, PLEROMA)
 def test_but_not_to_whoever_has_taken_over_its_address(town, fake, ann, me, connect):
     fake.add("mal@bad.example", uri="https://bad.example/ap/users/8")
-    town.server().post("/v1/accounts", {"accounts": [{"id": NUMBERED, "address": "mal@bad.example"}]})
+    town.server().teach(NUMBERED, "mal@bad.example")
     me.put(NUMBERED)
     assert (connect().gaps[NUMBERED][2], fake.writes) == ("unknownAccount", [])
 

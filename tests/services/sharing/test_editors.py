@@ -7,16 +7,11 @@ from tests.support.files import imported, start_import
 from tests.support.world import ANN, BO, CY, DEE, MAL, RAE
 
 
-def share(owner, list_id, actor=CY, *, expect=201, **more):
-    body = {"actor": actor, "acknowledgeRisk": True, **more}
-    return owner.post(f"/v1/lists/{list_id}/shares", body, expect=expect).json
-
-
 def helped(world):
     """Ann's list, which Cy edits from another tenant, and to which she subscribes."""
     ann, cy = world.actor(), world.actor(CY)
     list_id = ann.new_list({"target": "a.example", "note": "Hers", "private": True})
-    share(ann, list_id, role="editor")
+    ann.share(list_id, CY, role="editor")
     ann.subscribe(list_id)
     return ann, cy, list_id
 
@@ -38,8 +33,8 @@ def test_a_change_of_role_keeps_the_subscription_and_sharing_again_keeps_the_rol
     cy.put(MAL, to=list_id)
     cy.subscribe(list_id)
     assert cy.verdicts(MAL, "a.example") == ["block", "allow"]
-    assert share(ann, list_id)["role"] == "editor"
-    assert share(ann, list_id, role="reader")["role"] == "reader"
+    assert ann.share(list_id, CY)["role"] == "editor"
+    assert ann.share(list_id, CY, role="reader")["role"] == "reader"
     cy.put(RAE, to=list_id, expect=403)
     assert (cy.targets(list_id), cy.verdict(MAL)) == ([MAL], "block")
 
@@ -47,14 +42,14 @@ def test_a_change_of_role_keeps_the_subscription_and_sharing_again_keeps_the_rol
 def test_only_a_named_list_has_editors(embedded):
     embedded.tenant("city")
     for owner in (embedded.actor(), embedded.admin()):
-        assert "named list" in share(owner, owner.home, role="editor", expect=400)["detail"]
-    assert "editor" in share(embedded.actor(), "me", role="boss", expect=400)["detail"]
+        assert "named list" in owner.share(owner.home, CY, role="editor", expect=400)["detail"]
+    assert "editor" in embedded.actor().share("me", CY, role="boss", expect=400)["detail"]
 
 
 def test_an_editor_is_not_shown_a_mirrors_url(embedded):
     ann, cy = embedded.actor(), embedded.actor(CY)
     list_id = ann.new_list(source={"url": "https://127.0.0.1:1/SECRET"})
-    share(ann, list_id, role="editor")
+    ann.share(list_id, CY, role="editor")
     assert "SECRET" not in str(cy.listing("/v1/lists"))
 
 
@@ -67,12 +62,12 @@ def test_an_editor_whom_the_owner_blocks_only_reads(embedded, target):
     embedded.settle()
     assert (cy.targets(list_id), ann.targets(list_id)) == ([], ["a.example"])
     assert ann.listing(f"/v1/lists/{list_id}/shares")[0]["suspended"]
-    share(ann, ann.new_list(), role="editor", expect=409)
+    ann.share(ann.new_list(), CY, role="editor", expect=409)
 
 
 def test_one_editor_cannot_lock_out_another(embedded):
     ann, cy, list_id = helped(embedded)
-    share(ann, list_id, DEE, role="editor")
+    ann.share(list_id, DEE, role="editor")
     cy.put(DEE, to=list_id)
     embedded.actor(DEE).remove(DEE, of=list_id, expect=204)
 
@@ -80,9 +75,9 @@ def test_one_editor_cannot_lock_out_another(embedded):
 def test_a_share_is_made_by_either_name_and_shows_both(embedded):
     numbered, ann = "https://city.example/ap/users/7", embedded.actor()
     for tenant, address in (("city", "eve@city.example"), ("town", "eve@unclaimed.example")):
-        embedded.server(tenant).post("/v1/accounts", {"accounts": [{"id": numbered, "address": address}]})
+        embedded.server(tenant).teach(numbered, address)
     names = (numbered, "@eve@city.example", "https://city.example/users/eve", "eve@unclaimed.example")
-    made = [share(ann, "me", each) for each in names]
+    made = [ann.share("me", each) for each in names]
     assert {(it["actor"], it["address"]) for it in made} == {(numbered, "eve@city.example")}
     assert made[0]["link"] == f"https://blocks.example/#/subscriptions/{ann.list_id}"
     eve = embedded.actor(numbered)

@@ -49,8 +49,7 @@ def test_one_user_cannot_flood_the_admin(embedded):
 
 @pytest.mark.parametrize("again", [MAL, "MAL@bad.example", f"{MAL}/phone", "https://bad.example/ap/users/1"])
 def test_no_report_undoes_a_dismissal(embedded, again):
-    link = {"id": "https://bad.example/ap/users/1", "address": "mal@bad.example"}
-    embedded.server().post("/v1/accounts", {"accounts": [link]})
+    embedded.server().teach("https://bad.example/ap/users/1", "mal@bad.example")
     report(embedded)
     embedded.admin().delete(SUGGESTIONS, target=MAL)
     assert [report(embedded, again, by, text="Again") for by in (ANN, BO)] == ["known"] * 2

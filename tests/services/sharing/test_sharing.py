@@ -145,8 +145,7 @@ def test_a_reader_whose_exception_expires_loses_the_share(world):
     ann, cy = world.actor(), world.actor(CY)
     ann.put({"target": CY, "action": "allow", "expires": world.time_in(60)}, "city.example")
     ann.share("me", CY)
-    world.later(61)
-    world.settle()
+    world.wait(61)
     cy.get(f"/v1/lists/{ann.list_id}", expect=404)
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.client import activity
+from tests.support.client import accepted_follow, activity
 from tests.support.world import ANN, BO, CY, DEE, MAL, RAE
 
 A, B, C = "a.example", "b.example", "c.example"
@@ -142,8 +142,8 @@ def test_cycles_are_harmless(world):
 
 
 def test_a_preview_names_the_subscribers_people_and_writes_nothing(world):
-    ann, follow = world.actor(), activity("Follow", ANN, MAL)
-    world.server().ingest(follow, activity("Accept", MAL, follow), activity("Follow", RAE, ANN))
+    ann = world.actor()
+    world.server().ingest(*accepted_follow(ANN, MAL), activity("Follow", RAE, ANN))
     source = world.actor(CY).new_list("bad.example", {"target": RAE, "action": "mute"}, A, public=True)
     admin = world.admin()
     with world.unchanged():

@@ -16,7 +16,7 @@ from tests.services.verdicts.test_agreement import (
     random_rule,
     teach,
 )
-from tests.support.client import activity
+from tests.support.client import move
 from tests.support.world import ANN, CY, DEE
 
 CHANGES = "/v1/in-force/changes"
@@ -86,7 +86,7 @@ def assert_copies_keep_up(world, seed, steps):
     (populate if seed % 2 else subscribe_plainly)(world, chance)
     teach(world, chance, "city")
     old, new = chance.sample([each for each in ACCOUNTS if each not in LINKS], 2)
-    world.server().ingest(activity("Move", old, old, target={"id": new, "alsoKnownAs": old}))
+    world.server().ingest(move(old, new))
     owners = [world.actor(), world.admin(), world.actor(CY), world.actor(DEE)]
     lists = [(owner, None) for owner in owners[:2]]
     lists += [(it, each["id"]) for it in owners[2:] for each in it.listing("/v1/lists") if is_own(it, each)]
@@ -147,7 +147,7 @@ def test_a_long_scan_is_paged(embedded, inherited, monkeypatch):
 
 def test_a_name_that_a_removed_rule_carried_goes_with_it(embedded):
     dee, (account, address) = embedded.actor(DEE), next(iter(LINKS.items()))
-    embedded.server("city").post("/v1/accounts", {"accounts": [{"id": account, "address": address}]})
+    embedded.server("city").teach(account, address)
     embedded.admin().subscribe(list_id := dee.new_list(account, public=True))
     embedded.settle()
     copy = Copy(embedded)
@@ -161,7 +161,7 @@ def test_a_rule_for_a_split_domains_profile_link_keeps_up(embedded):
     account, profile = "https://social.bad.example/ap/users/1", "mal@social.bad.example"
     embedded.admin().put(profile)
     copy = Copy(embedded)
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": account, "address": "mal@bad.example"}]})
+    embedded.server().teach(account, "mal@bad.example")
     assert copy.catch_up() == {profile, account, "mal@bad.example"}
     embedded.admin().remove(account)
     copy.catch_up()
@@ -183,8 +183,7 @@ def test_what_changes_cannot_tell_is_gone(embedded, inherited, monkeypatch, caus
         embedded.admin().subscribe(cy.new_list("c.example", public=True))
     else:
         for address in ("kit@bad.example", "kat@bad.example"):
-            link = {"id": "https://bad.example/ap/users/1", "address": address}
-            embedded.server().post("/v1/accounts", {"accounts": [link]})
+            embedded.server().teach("https://bad.example/ap/users/1", address)
     assert copy.is_gone()
 
 

@@ -5,7 +5,6 @@ import pytest
 from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.scopes import Scope
 from chalicelib.domain.times import DAY
-from chalicelib.services.auth import tokens
 from chalicelib.services.core.context import Caller
 from chalicelib.services.lists.catalogue import newly_shared
 from tests.support.world import ANN, BO, CY, DEE, MAL
@@ -36,7 +35,7 @@ def test_a_list_from_someone_blocked_is_not_put_before_the_blocker(embedded, sen
     list_id = mal.new_list({"target": MAL, "comment": TAUNT}, name=TAUNT, public="public" in way)
     whom = {"with her tenant": {"tenant": "town"}, "as an editor": {"actor": ANN, "role": "editor"}}
     if way != "public":
-        mal.post(f"/v1/lists/{list_id}/shares", {**whom.get(way, {"actor": ANN}), "acknowledgeRisk": True})
+        mal.share(list_id, **whom.get(way, {"actor": ANN}))
     assert TAUNT in all_that_is_shown(ann, list_id)
     ann.put(sender)
     assert TAUNT not in all_that_is_shown(ann, list_id)
@@ -53,9 +52,8 @@ def test_an_instance_hides_what_those_whom_it_blocks_share_with_it(embedded):
 
 @pytest.mark.parametrize("blocked", ["city.example", CY])
 def test_an_admin_who_is_blocked_cannot_send_their_tenants_list(embedded, blocked):
-    ann, city = embedded.actor(), embedded.tenant("city")
+    ann, admin = embedded.actor(), embedded.signed_in_admin(CY)
     embedded.server("city").post("/v1/tokens", {"actor": CY})
-    admin = embedded.holder_of(tokens.issue(embedded.ctx, city, Scope.ADMIN, parse_actor(CY)).token)
     admin.share(list_id := admin.new_list(name=TAUNT), ANN)
     assert listed(ann) == [list_id]
     ann.put(blocked)

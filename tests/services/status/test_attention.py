@@ -2,7 +2,7 @@ import pytest
 
 from chalicelib.domain.times import HOUR
 from chalicelib.services.status import newly_named
-from tests.support.client import activity
+from tests.support.client import accepted_follow
 from tests.support.connecting import Link, towns_server
 from tests.support.files import domains, lines, mirror_of, refreshed
 from tests.support.loopback import LoopbackServer, Reply
@@ -19,11 +19,6 @@ def notices(client):
 
 def levels(client):
     return {kind: each["level"] for kind, each in notices(client).items()}
-
-
-def follow(world, whom):
-    sent = activity("Follow", ANN, whom)
-    world.server().ingest(sent, activity("Accept", whom, sent))
 
 
 def test_a_newcomer_is_warned_only_that_nothing_is_connected(world):
@@ -50,7 +45,7 @@ def test_a_subscribed_list_newly_names_someone_who_is_followed(embedded, monkeyp
     monkeypatch.setattr(newly_named, "_NEWEST_RULES", 3)
     ann, cy, kit = embedded.actor(), embedded.actor(CY), "https://near.example/users/kit"
     for each in (MAL, RAE, kit):
-        follow(embedded, each)
+        embedded.server().ingest(*accepted_follow(ANN, each))
     ann.subscribe(theirs := cy.new_list(MAL, name="Trolls", public=True))
     cy.put("stranger.example", {"target": kit, "private": True}, to=theirs)
     assert notices(ann) == {}
@@ -66,7 +61,7 @@ def test_a_subscribed_list_newly_names_someone_who_is_followed(embedded, monkeyp
 
 def test_an_admin_learns_the_server_but_not_who_follows_whom(embedded):
     admin, cy = embedded.admin(), embedded.actor(CY)
-    follow(embedded, RAE)
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
     admin.subscribe(theirs := cy.new_list(public=True))
     cy.put(RAE, to=theirs)
     assert notices(admin) == {}

@@ -148,7 +148,7 @@ def test_a_link_that_may_be_no_account_is_not_called_enforced_until_its_server_n
     report(embedded)
     ann.put(link)
     assert (by(ann, link)[0], explained(ann, link)["unconfirmed"]) == ("unenforced", True)
-    embedded.server().post("/v1/accounts", {"accounts": [{"id": link, "address": "mal@bad.example"}]})
+    embedded.server().teach(link, "mal@bad.example")
     assert by(ann, link)[0] == by(ann, "mal@bad.example")[0] == "enforced"
 
 

@@ -9,7 +9,7 @@ from chalicelib.domain.subjects import parse_subject
 from chalicelib.domain.targets import parse_target
 from chalicelib.domain.verdict import Inherited, Mode, Policy, Standpoint, decide
 from chalicelib.formats.rule_json import parse_rule
-from tests.support.client import activity
+from tests.support.client import accepted_follow, move
 from tests.support.world import ANN, CY, DEE, DOMAINS
 
 HOSTS = ["bad.example", "a.bad.example", "b.a.bad.example", "far.test", "town.example"]
@@ -52,8 +52,8 @@ def populate(world, chance):
     """Gives whom Ann follows."""
     ann, admin, cy, dee = world.actor(), world.admin(), world.actor(CY), world.actor(DEE)
     followed = chance.sample(ACCOUNTS, 2)
-    for follow in (activity("Follow", ANN, each) for each in followed):
-        world.server().ingest(follow, activity("Accept", follow["object"], follow))
+    for each in followed:
+        world.server().ingest(*accepted_follow(ANN, each))
 
     def rules(most):
         return [random_rule(chance) for _ in range(chance.randint(1, most))]
@@ -131,7 +131,7 @@ def assert_agreement(world, seed):
         teach(world, chance, tenant)
     assert_exports_name_both(world)
     old, new = chance.sample(ACCOUNTS, 2)
-    server.ingest(activity("Move", old, old, target={"id": new, "alsoKnownAs": old}))
+    server.ingest(move(old, new))
     for asked in ({"owner": ANN}, {}):
         entries = server.listing("/v1/in-force", limit=chance.choice([3, 200]), **asked)
         assert [by_the_most_specific(entries, it) for it in SUBJECTS] == server.verdicts(*SUBJECTS, **asked)

@@ -10,7 +10,7 @@ from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.targets import parse_address
 from chalicelib.services.core.teaching import record_account
 from tests.client.conftest import connect, url  # noqa: F401
-from tests.support.client import activity
+from tests.support.client import activity, move
 from tests.support.world import ANN, BO, CY, MAL
 
 HANDLE = "mal@bad.example"
@@ -22,7 +22,7 @@ IDS = [NUMBERED, SPLIT, OPAQUE, "https://bad.example/?author=1"]
 
 
 def teach(world, account, address=HANDLE, tenant="town"):
-    world.server(tenant).post("/v1/accounts", {"accounts": [{"id": account, "address": address}]}, expect=204)
+    world.server(tenant).teach(account, address)
 
 
 @pytest.fixture
@@ -169,10 +169,8 @@ def test_taking_a_neighbours_id_as_a_name_neither_borrows_nor_frames(embedded, v
     pal, impostor, address = OPAQUE, "https://bad.example/users/9xyz", "9abc@bad.example"
     if pal_is_known:
         teach(embedded, pal, "pal@bad.example")
-    move = activity(
-        "Move", MAL, MAL, target={"id": impostor, "preferredUsername": "9abc", "alsoKnownAs": MAL}
-    )
-    embedded.server().ingest(move)
+    target = {"id": impostor, "preferredUsername": "9abc", "alsoKnownAs": MAL}
+    embedded.server().ingest(activity("Move", MAL, MAL, target=target))
     teach(embedded, impostor, address)
     embedded.actor().put("bad.example", {"target": pal, "action": "allow"})
     assert verdicts(pal, (impostor, address)) == ["allow", "block"]
@@ -206,16 +204,17 @@ def test_totals_of_requests_catch_up_with_a_link_or_a_move(embedded):
     server.ingest(*(activity("Follow", *pair) for it in (NUMBERED, new) for pair in ((it, ANN), (ANN, it))))
     ann.put(HANDLE)
     embedded.settle()
-    move = activity("Move", NUMBERED, NUMBERED, target={"id": new, "alsoKnownAs": NUMBERED})
-    for step, left in ((lambda: teach(embedded, NUMBERED), 1), (lambda: server.ingest(move), 0)):
+    for step, left in (
+        (lambda: teach(embedded, NUMBERED), 1),
+        (lambda: server.ingest(move(NUMBERED, new)), 0),
+    ):
         step()
         embedded.settle()
         assert (ann.total("pendingFollowers"), ann.total("pendingFollowing")) == (left, left)
 
 
 def test_the_total_catches_up_with_a_block_of_the_id_that_a_requester_left(embedded):
-    move = activity("Move", NUMBERED, NUMBERED, target={"id": MAL, "alsoKnownAs": NUMBERED})
-    embedded.server().ingest(move, activity("Follow", MAL, ANN))
+    embedded.server().ingest(move(NUMBERED, MAL), activity("Follow", MAL, ANN))
     embedded.settle()
     embedded.actor().put(NUMBERED)
     embedded.settle()
@@ -296,7 +295,7 @@ def test_a_share_ends_when_a_blocked_account_moves_to_its_reader(embedded):
     ann = embedded.actor()
     ann.put(MAL)
     ann.share("me", embedded.actor(CY).uri)
-    embedded.server().ingest(activity("Move", MAL, MAL, target={"id": CY, "alsoKnownAs": MAL}))
+    embedded.server().ingest(move(MAL, CY))
     assert ann.listing("/v1/lists/me/shares") == []
 
 
@@ -326,9 +325,7 @@ def test_a_move_carries_blocks_from_and_to_either_name(embedded, verdicts, taugh
     embedded.actor().put(HANDLE)
     steps = [
         lambda: (teach(embedded, NUMBERED), teach(embedded, new, "mal@new.example")),
-        lambda: server.ingest(
-            activity("Move", NUMBERED, NUMBERED, target={"id": new, "alsoKnownAs": NUMBERED})
-        ),
+        lambda: server.ingest(move(NUMBERED, new)),
     ]
     for step in steps if taught_first else steps[::-1]:
         step()
@@ -341,20 +338,17 @@ def test_a_move_carries_blocks_from_and_to_either_name(embedded, verdicts, taugh
 def test_a_move_and_its_link_fit_however_long_the_chains_that_they_rewrite(embedded, verdicts):
     server, ann = embedded.server(), embedded.actor()
 
-    def move(old, new, **flags):
-        server.ingest(activity("Move", old, old, target={"id": new, "alsoKnownAs": old}), **flags)
-
     chains = [[f"https://{host}.example/ap/users/{number}" for number in range(10)] for host in "xy"]
     for chain in chains:
         for turn in range(3):
             accounts = [{"id": it, "address": f"{it[-1]}-{turn}@{it.split('/')[2]}"} for it in chain]
             server.post("/v1/accounts", {"accounts": accounts})
         for old, new in pairwise(chain):
-            move(old, new)
-    move(NUMBERED, chains[0][0])
+            server.ingest(move(old, new))
+    server.ingest(move(NUMBERED, chains[0][0]))
     ann.put(HANDLE)
     with embedded.counting() as calls:
-        move(NUMBERED, chains[1][0], address=HANDLE)
+        server.ingest(move(NUMBERED, chains[1][0]), address=HANDLE)
     assert max(len(writes) for name, writes in calls if name == "transact") < 70
     assert verdicts(chains[0][-1], chains[1][-1]) == ["block"] * 2
 

@@ -15,15 +15,10 @@ def block(world, target=MAL):
     world.settle()
 
 
-def wait(world, seconds):
-    world.later(seconds)
-    world.settle()
-
-
 def run_out_of_tries(world, hook):
     """Of the oldest delivery."""
     while due := hook.log()[-1].get("nextAttempt"):
-        wait(world, parse_time(due) - world.clock() + 0.01)
+        world.wait(parse_time(due) - world.clock() + 0.01)
 
 
 def test_a_delivery_is_signed_and_logged(world, receiver):
@@ -49,11 +44,11 @@ def test_the_first_retry_comes_after_about_five_seconds_with_the_same_id_and_bod
     assert (logged["state"], hook.describe()["state"]) == ("pending", "failing")
     assert parse_time(logged["nextAttempt"]) - parse_time(logged["attempts"][0]["time"]) > 4
     assert parse_time(logged["nextAttempt"]) < world.clock() + 6
-    wait(world, 6)
+    world.wait(6)
     assert hook.ids() == [logged["id"]] * 2
     assert hook.requests[0].body == hook.requests[1].body
     assert (hook.states(), hook.describe()["state"]) == (["delivered"], "active")
-    wait(world, 4 * DAY)
+    world.wait(4 * DAY)
     assert len(hook.events()) == 2
 
 
@@ -89,10 +84,10 @@ def test_retry_after_holds_back_every_event_for_that_endpoint_alone(world, recei
     hook.queue(Reply(429, headers={"Retry-After": "600"}))
     block(world)
     block(world, "b.example")
-    wait(world, 500)
+    world.wait(500)
     assert (len(hook.requests), len(other.requests)) == (1, 2)
     assert "restingUntil" in hook.describe()
-    wait(world, 200)
+    world.wait(200)
     assert hook.states() == ["delivered"] * 2
 
 
@@ -100,9 +95,9 @@ def test_retry_after_is_honoured_for_a_day_at_most(embedded, receiver):
     hook = receiver(embedded.server())
     hook.queue(Reply(503, headers={"Retry-After": "Fri, 31 Dec 9999 23:59:59 GMT"}))
     block(embedded)
-    wait(embedded, DAY - 60)
+    embedded.wait(DAY - 60)
     assert hook.states() == ["pending"]
-    wait(embedded, 61)
+    embedded.wait(61)
     assert hook.states() == ["delivered"]
 
 
@@ -111,7 +106,7 @@ def test_a_410_disables_at_once_and_ends_the_other_retries(world, receiver):
     hook.queue(Reply(500), Reply(410))
     for target in ("a.example", "b.example", "c.example"):
         block(world, target)
-    wait(world, HOUR)
+    world.wait(HOUR)
     assert (hook.describe()["state"], hook.describe()["disabledReason"]) == ("disabled", "gone")
     assert hook.states() == ["missed", "failed", "missed"]
     assert len(hook.requests) == 2
@@ -156,7 +151,7 @@ def test_retries_follow_a_new_url(embedded, receiver):
     hook = receiver(embedded.server(), lambda request: Reply(200 if request.path == "/new" else 404))
     block(embedded)
     hook.change(url=f"{hook.url}/new")
-    wait(embedded, 6)
+    embedded.wait(6)
     assert hook.states() == ["delivered"]
 
 
@@ -164,8 +159,8 @@ def test_a_test_event_is_sent_once_and_never_disables(world, receiver):
     hook = receiver(world.admin(), events=["mirror.held"])
     hook.queue(Reply(410))
     sent = hook.owner.post(f"{hook.path}/test", expect=202).json
-    wait(world, 0)
-    wait(world, HOUR)
+    world.wait(0)
+    world.wait(HOUR)
     assert hook.news() == [("webhook.test", {"webhook": hook.id})]
     assert (hook.ids(), hook.states(), hook.describe()["state"]) == ([sent["id"]], ["failed"], "active")
 
@@ -187,7 +182,7 @@ def test_the_largest_changes_arrive_whole(world, receiver):
 def test_an_event_survives_an_outage_longer_than_the_log_is_kept(embedded, receiver):
     hook = receiver(embedded.server())
     embedded.actor().put(MAL)
-    wait(embedded, 40 * DAY)
+    embedded.wait(40 * DAY)
     assert len(hook.events()) == 1
 
 

@@ -9,7 +9,6 @@ from chalicelib.services.core.events import EVENT_TYPES
 from chalicelib.services.webhooks.endpoints import WEBHOOKS_PER_SCOPE
 from tests.support.contract import document
 from tests.support.loopback import Reply
-from tests.support.queued import queued
 from tests.support.world import MAL
 
 NEW = {"url": "https://hooks.example/in?key=hunter2"}  # never looked up: these get no event
@@ -99,8 +98,7 @@ def test_deleting_stops_retries_and_removes_the_log(world, receiver):
     world.settle()
     world.server().delete(hook.path, expect=204)
     world.server().get(hook.path, expect=404)
-    world.later(HOUR)
-    world.settle()
+    world.wait(HOUR)
     assert len(hook.requests) == 1
     assert hook.id not in json.dumps(world.rows())
 
@@ -109,7 +107,7 @@ def test_with_no_webhook_left_no_event_is_queued(world, receiver):
     world.server().delete(receiver(world.server()).path)
     world.settle()
     world.actor().put(MAL)
-    assert not queued(world)
+    assert not world.queued()
 
 
 def test_both_secrets_verify_until_the_overlap_ends(world, receiver):

@@ -6,7 +6,7 @@ import pytest
 
 from chalicelib.domain.times import MINUTE
 from chalicelib.services.webhooks import pacing
-from tests.support.client import activity
+from tests.support.client import accepted_follow, activity
 from tests.support.loopback import Reply
 from tests.support.world import ANN, BO, CY, DEE, MAL, RAE
 
@@ -115,7 +115,7 @@ def test_a_follow_is_one_event_and_stays_in_the_tenant_that_saw_it(world, heard)
 @on_sqlite
 def test_only_a_severing_block_ends_a_follow(world, heard):
     for follower in (RAE, MAL):
-        world.server().ingest(follow := activity("Follow", follower, ANN), activity("Accept", ANN, follow))
+        world.server().ingest(*accepted_follow(follower, ANN))
     heard()
     world.actor().send("Block", RAE)
     assert types(heard()) == {"town server": ["list.changed"]}
@@ -230,8 +230,7 @@ def test_a_receiver_notices_a_gap_and_catches_up_from_the_change_feed(world, rec
         take_in(event)
     assert copy == {"version": 4, "targets": {"b.example", "c.example"}}
 
-    world.later(MINUTE)
-    world.settle()
+    world.wait(MINUTE)
     assert sorted(event["data"]["version"] for event in hook.events()[4:]) == [2, 3]
 
 

@@ -1,11 +1,15 @@
 import gc
 import os
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from chalicelib.client import Client
 from tests.support import aws
+from tests.support.live import serving
 from tests.support.offline import keep_to_loopback
+from tests.support.receiver import Receiver
 from tests.support.world import World
 
 gc.set_threshold(50_000)  # moto and its kin make each collection slow
@@ -45,3 +49,24 @@ def embedded(tmp_path):
 def on_moto(tmp_path):
     with aws.fresh_table() as table, World(tmp_path / "data-on-moto", table=table) as world:
         yield world
+
+
+@pytest.fixture
+def receiver():
+    """Call it with a server's or an admin's client, to add a webhook of theirs."""
+    with ExitStack() as stack:
+        yield lambda *given, **settings: stack.enter_context(Receiver(*given, **settings))
+
+
+@pytest.fixture
+def url(embedded):
+    """The embedded world behind a socket, without workers."""
+    with serving(embedded, workers=False) as url:
+        yield url
+
+
+@pytest.fixture
+def client_of(url):
+    """A real client with the token of one of the world's callers."""
+    with Client(url, retries=0) as anonymous:
+        yield lambda holder: anonymous.with_token(holder.token)

@@ -5,15 +5,10 @@ from functools import partial
 
 import pytest
 
-from chalicelib.api.app import all_routes
 from chalicelib.domain.errors import NotFound
 from chalicelib.domain.list_ids import is_named
-from chalicelib.plugins import collect
-from tests.support import specimens
+from tests.support.routes import ROUTES, SPECIMENS
 from tests.support.world import ANN, BO, CY
-
-ROUTES = {f"{route.method} {route.path}": route for route in all_routes()}
-SPECIMENS = {name: make for table in collect(specimens, "SPECIMENS") for name, make in table.items()}
 
 LIST_ROUTES = [name for name, route in ROUTES.items() if route.path.startswith("/v1/lists/{id}")]
 FOR_EDITORS = {

@@ -5,8 +5,8 @@ import json
 import pytest
 
 from chalicelib.domain.errors import Unavailable
-from tests.api.test_authorisation import ROUTES, SPECIMENS
 from tests.support.contract import document
+from tests.support.routes import ROUTES, SPECIMENS
 from tests.support.world import ANN, MAL
 
 BAD_BODIES = [

@@ -18,10 +18,10 @@ from waitress.adjustments import Adjustments
 from chalicelib.domain.scopes import ANY_SCOPE
 from chalicelib.local.parser import BoundedParser
 from chalicelib.services.auth.keys import register_key
-from tests.api.test_authorisation import ROUTES, SPECIMENS
-from tests.services.auth.test_tokens import claims, pem, private_key
 from tests.support.contract import document
 from tests.support.files import domains
+from tests.support.keys import claims, pem, private_key
+from tests.support.routes import ROUTES, SPECIMENS
 from tests.support.world import ANN, MAL
 
 pytestmark = pytest.mark.slow

@@ -11,8 +11,8 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from tests.api.test_authorisation import ROUTES, SPECIMENS
 from tests.support.contract import document
+from tests.support.routes import ROUTES, SPECIMENS
 
 pytestmark = pytest.mark.slow
 

@@ -13,6 +13,7 @@ def credentials(tmp_path, monkeypatch):
 
 @pytest.fixture
 def url(embedded):
+    """With workers, since commands wait for jobs."""
     with serving(embedded) as url:
         yield url
 

@@ -6,8 +6,6 @@ from importlib import import_module
 from typing import is_typeddict
 
 import pytest
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from chalicelib.client import (
     BadAnswer,
@@ -23,18 +21,19 @@ from chalicelib.domain import limits
 from chalicelib.services.files import downloads
 from tests.support.client import activity
 from tests.support.contract import document
+from tests.support.keys import pem, private_key
 from tests.support.loopback import LoopbackServer, Raw, Reply
 from tests.support.world import ANN, BO, MAL, RAE
 
 
 @pytest.fixture
-def ann(embedded, connect):
-    return connect(embedded.actor())
+def ann(embedded, client_of):
+    return client_of(embedded.actor())
 
 
 @pytest.fixture
-def server(embedded, connect):
-    return connect(embedded.server())
+def server(embedded, client_of):
+    return client_of(embedded.server())
 
 
 def test_more_rules_than_a_request_or_a_page_takes(ann, monkeypatch):
@@ -119,12 +118,7 @@ def test_a_ping_needs_no_token(url):
 
 
 def test_keys(server):
-    pem = (
-        Ed25519PrivateKey.generate()
-        .public_key()
-        .public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo)
-    )
-    server.keys.add(pem.decode(), id="ours")
+    server.keys.add(pem(private_key("EdDSA", "ours")), id="ours")
     server.keys.rotate()
     assert [key["signer"] for key in server.keys] == ["service", "tenant", "service"]
     server.keys.remove("ours")

@@ -3,15 +3,14 @@ import os
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import urllib3
 
+from tests.support.checkout import ROOT
 from tests.support.client import activity
 from tests.support.live import eventually, serving
 from tests.support.world import ANN, MAL, RAE
 
-ROOT = Path(__file__).parents[2]
 NUMBERED = "https://bad.example/ap/users/115"
 
 

@@ -27,8 +27,8 @@ SECRET = "whsec_c2VjcmV0LXNlY3JldC1zZWNyZXQ="
 
 
 @pytest.fixture
-def replica(embedded, connect):
-    return Replica(connect(embedded.server()), [ANN], clock=embedded.clock, interval=600)
+def replica(embedded, client_of):
+    return Replica(client_of(embedded.server()), [ANN], clock=embedded.clock, interval=600)
 
 
 @pytest.fixture

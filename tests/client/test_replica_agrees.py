@@ -149,9 +149,9 @@ class Story:
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_replica_agrees_with_check(embedded, connect, seed):
+def test_the_replica_agrees_with_check(embedded, client_of, seed):
     story, met = Story(embedded, seed), Counter()
-    replica = Replica(connect(story.server), [ANN], clock=embedded.clock)
+    replica = Replica(client_of(story.server), [ANN], clock=embedded.clock)
     for _ in range(25):
         for _ in range(story.random.randint(1, 8)):
             story.step()

@@ -35,6 +35,14 @@ def elsewhere():
 
 
 @pytest.fixture
+def pauses(monkeypatch):
+    """The client's waits, recorded in place of being waited."""
+    waited = []
+    monkeypatch.setattr("chalicelib.client.transport.sleep", waited.append)
+    return waited
+
+
+@pytest.fixture
 def client(service, pauses):
     with Client(f"{service.url}/stage/", "secret", retries=3) as client:
         yield client

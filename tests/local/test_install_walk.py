@@ -3,10 +3,8 @@
 import json
 import re
 import shutil
-import socket
 import subprocess
 from base64 import b64encode
-from contextlib import ExitStack
 from email.utils import formatdate
 from hashlib import sha256
 from pathlib import Path
@@ -16,28 +14,19 @@ from urllib.parse import urljoin
 import pytest
 import urllib3
 
+from tests.support.checkout import ROOT, copy_package
 from tests.support.fake_mastodon import FakeMastodon
 from tests.support.live import eventually
-from tests.support.loopback import LoopbackServer, Reply
+from tests.support.loopback import LoopbackServer, Reply, free_ports
 from tests.support.machine import Machine, missing_programs
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(bool(missing_programs()), reason="needs nginx and curl")]
 
-ROOT = Path(__file__).parents[2]
 SPAMMER = "127.0.0.9"  # so that a gate which failed to block it would still ask nobody outside
 
 
-def free_ports(count):
-    with ExitStack() as stack:
-        return [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)
-        ]
-
-
 def cloned(folder, machine):
-    shutil.copytree(ROOT / "chalicelib", folder / "chalicelib", ignore=shutil.ignore_patterns("__pycache__"))
-    for path in (ROOT / "pyproject.toml", ROOT / "README.md", *ROOT.glob("requirements*")):
-        shutil.copy(path, folder)
+    copy_package(folder)
     unit = Path("infra/gate/blockroll-gate.service")
     (folder / unit.parent).mkdir(parents=True)
     (folder / unit).write_text(machine.rooted((ROOT / unit).read_text()))

@@ -6,14 +6,14 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 from urllib.request import urlopen
 
 import pytest
 
+from tests.support.checkout import copy_package
+
 pytestmark = pytest.mark.slow
 
-ROOT = Path(__file__).parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
@@ -25,14 +25,7 @@ def run(*command, **options):
 @pytest.fixture(params=["a wheel", "a git URL"])
 def installed(request, tmp_path):
     source, target = tmp_path / "source", tmp_path / "installed"
-    shutil.copytree(ROOT / "chalicelib", source / "chalicelib", ignore=shutil.ignore_patterns("__pycache__"))
-    for path in (
-        ROOT / "pyproject.toml",
-        ROOT / "README.md",
-        ROOT / ".gitignore",
-        *ROOT.glob("requirements*"),
-    ):
-        shutil.copy(path, source)
+    copy_package(source)
     if request.param == "a wheel":
         run(*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
         (package,) = tmp_path.glob("*.whl")

@@ -1,19 +1,14 @@
 import pytest
-from click.testing import CliRunner
 
-from chalicelib.cli.main import main
-from tests.services.auth.test_tokens import mint, pem, private_key
+from tests.support.keys import mint, pem, private_key
+from tests.support.terminal import Terminal, operator_of
 from tests.support.world import ANN, BASE_URL, BO, CY
 
 
 @pytest.fixture
 def blockroll(world):
-    settings = world.ctx.settings
-    environment = {"BLOCKROLL_DATA": str(settings.data), "BLOCKROLL_TABLE": settings.table}
-
-    def run(line, fails=False, **options):
-        result = CliRunner().invoke(main, line.split(), env=environment, **options)
-        assert bool(result.exit_code) == fails, result.output
+    def run(line, fails=False, input=None):
+        result = operator_of(world).run(*line.split(), exits=int(fails), input=input)
         return (result.stderr if fails else result.stdout).strip()
 
     run("tenant add town --domain Town.Example")
@@ -76,9 +71,7 @@ def test_a_signed_in_admins_token_ends_when_their_domain_leaves_the_tenant(world
 
 
 def test_a_command_says_when_it_makes_a_store(tmp_path):
-    said = [
-        CliRunner().invoke(main, ["tenant", "list", "--data", str(tmp_path / "new")]).stderr for _ in range(2)
-    ]
+    said = [Terminal().run("tenant", "list", "--data", tmp_path / "new").stderr for _ in range(2)]
     assert "no store" in said[0] and said[1] == ""
 
 

@@ -3,12 +3,12 @@
 import subprocess
 import sys
 from ipaddress import ip_address, ip_network
-from pathlib import Path
 
 import pytest
 
 from chalicelib.domain.errors import Invalid
 from chalicelib.outbound.addresses import check_url, may_connect
+from tests.support.checkout import ROOT
 
 OFFICE = [ip_network("10.1.0.0/16"), ip_network("fd00:1::/32")]
 GLOBAL = """1.2.3.4 100.63.255.255 100.128.0.0 172.15.255.255 172.32.0.0 223.255.255.255 2a00::1 2001:200::1
@@ -89,5 +89,5 @@ def test_a_bad_url_is_told_what_to_change_without_its_secrets(text, networks, ad
 
 def test_checking_a_url_does_not_load_urllib3():
     code = "from chalicelib.outbound import addresses, errors, responses; import sys; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2], text=True)
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
     assert "urllib3" not in loaded.split()

@@ -2,6 +2,7 @@
 
 import gzip
 import socket
+import ssl
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from ipaddress import ip_network
@@ -11,7 +12,8 @@ import pytest
 
 from chalicelib.outbound import errors
 from chalicelib.outbound.client import Outbound
-from tests.support.loopback import LOOPBACK, LoopbackServer, Raw, Reply, resolver, throwaway_tls
+from tests.support.certificates import self_signed
+from tests.support.loopback import LOOPBACK, LoopbackServer, Raw, Reply, resolver
 
 NAME = "hooks.test"
 OK = b"HTTP/1.1 200 OK\r\n"
@@ -33,8 +35,9 @@ def other():
 
 @pytest.fixture
 def secure(tmp_path):
-    serving, trusting = throwaway_tls(tmp_path, NAME)
-    with LoopbackServer(tls=serving) as server:
+    certificate = tmp_path / "certificate.pem"
+    with LoopbackServer(tls=self_signed([NAME], certificate)) as server:
+        trusting = ssl.create_default_context(cafile=certificate)
         server.client = Outbound(LOOPBACK, resolver(NAME, "other.test"), trusting)
         server.url = f"https://{NAME}:{server.port}"
         yield server

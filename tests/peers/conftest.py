@@ -2,15 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.live import serving
-
 PEERS = Path(__file__).parents[2] / ".peers"
-
-
-@pytest.fixture
-def url(embedded):
-    with serving(embedded, workers=False) as url:
-        yield url
 
 
 @pytest.fixture

@@ -16,13 +16,9 @@ import socketserver
 import ssl
 import threading
 from contextlib import closing, suppress
-from datetime import UTC, datetime, timedelta
-
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from chalicelib.outbound import client
+from tests.support.certificates import self_signed
 from tests.support.loopback import LoopbackServer, Reply
 
 _PER_HOP = {"connection", "content-length", "transfer-encoding"}
@@ -33,7 +29,7 @@ class Fediverse:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.hosts, self._routes = folder, hosts, []
         self.certificate = folder / "certificate.pem"
-        self._front = LoopbackServer(self._forward, tls=_tls_for(hosts, self.certificate))
+        self._front = LoopbackServer(self._forward, tls=self_signed(hosts, self.certificate))
         self.port, self.requests = self._front.port, self._front.requests
         self._proxy = socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Tunnel)
         self._proxy.daemon_threads, self._proxy.network = True, self
@@ -109,20 +105,3 @@ def _copy(source, sink):
     with suppress(OSError):
         while data := source.recv(65536):
             sink.sendall(data)
-
-
-def _tls_for(hosts, path):
-    key, now, day = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC), timedelta(days=1)
-    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, hosts[0])])
-    certificate = (
-        x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-        .add_extension(x509.SubjectAlternativeName([x509.DNSName(host) for host in hosts]), critical=False)
-        .sign(key, hashes.SHA256())
-    )
-    pem = serialization.Encoding.PEM
-    path.write_bytes(certificate.public_bytes(pem))
-    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    path.with_suffix(".key").write_bytes(private)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(path, path.with_suffix(".key"))
-    return context

@@ -12,7 +12,6 @@ with Fediverse(folder, "town.example", "bad.example") as network:
 
 import json
 import os
-import socket
 import subprocess
 from contextlib import suppress
 from functools import cached_property
@@ -23,6 +22,7 @@ import pytest
 
 from tests.support.fediverse import exchange
 from tests.support.live import eventually
+from tests.support.loopback import free_ports
 
 BINARY = os.environ.get("GOTOSOCIAL_BINARY")
 needs_gotosocial = pytest.mark.skipif(not BINARY, reason="GOTOSOCIAL_BINARY is not set")
@@ -35,7 +35,7 @@ class GoToSocial:
     """``settings`` are its own, with underscores. Accounts are made first: it caches who exists."""
 
     def __init__(self, network, host, *, admins=(), people=(), **settings):
-        self.host, self.url, self.port = host, f"https://{host}", _free_port()
+        self.host, self.url, self.port = host, f"https://{host}", free_ports(1)[0]
         self.folder = network.folder / host
         self.folder.mkdir()
         self.members = {name: Member(self, name) for name in (*admins, *people)}
@@ -167,8 +167,3 @@ class Member:
 def _decoded(reply):
     assert reply.status < 300, reply
     return json.loads(reply.body)
-
-
-def _free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]

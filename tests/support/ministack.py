@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from infra.package import ROOT
 from infra.runtimes import choose_runtime
 from tests.support import aws, offline
 from tests.support.live import eventually
+from tests.support.loopback import free_ports
 
 VERSION = "1.5.33"
 _LISTENING = "0A"
@@ -83,7 +83,7 @@ class Ministack:
 
 @contextmanager
 def ministack(folder):
-    venv, port = install(), _free_port()
+    venv, port = install(), free_ports(1)[0]
     environment = _confined_environment(folder, port)
     settings = {
         "BIND_HOST": "127.0.0.1",
@@ -127,11 +127,6 @@ def _confined_environment(folder, port):
         "PATH": os.pathsep.join([str(Path(choose_runtime().python).parent), os.environ["PATH"]]),
         "PYTHONPATH": str(guard),
     }
-
-
-def _free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 if __name__ == "__main__":

@@ -9,25 +9,20 @@ import hashlib
 import time
 from base64 import b64encode
 from email.utils import formatdate
-from functools import cache
 from itertools import count
 
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 
 from chalicelib.outbound.client import Outbound
+from tests.support.keys import pem, private_key
 from tests.support.loopback import LOOPBACK, LoopbackServer, Reply
 
 _numbers = count(1)
 
 
-@cache
 def rsa_key(number=0):
-    return rsa.generate_private_key(65537, 2048)
-
-
-def pem(key, form=serialization.PublicFormat.SubjectPublicKeyInfo):
-    return key.public_key().public_bytes(serialization.Encoding.PEM, form).decode()
+    return private_key("RS256", number)
 
 
 def activity_json(document):

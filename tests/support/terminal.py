@@ -29,3 +29,13 @@ class Terminal:
 
     def refusal(self, *arguments, exits=1, input=None):
         return self.run(*arguments, exits=exits, input=input).stderr.splitlines()[-1]
+
+
+def operator_of(world):
+    """A terminal whose settings are those of the world's deployment."""
+    settings = world.ctx.settings
+    return Terminal(
+        BLOCKROLL_DATA=str(settings.data),
+        BLOCKROLL_TABLE=settings.table,
+        BLOCKROLL_ALLOW_OUTBOUND=",".join(map(str, settings.allow_outbound)),
+    )

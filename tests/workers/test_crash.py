@@ -6,9 +6,9 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from http.client import HTTPConnection
-from pathlib import Path
 
 from chalicelib.workers.runner import run_due
+from tests.support.checkout import ROOT
 from tests.support.live import eventually
 from tests.support.loopback import Raw
 from tests.support.receiver import Receiver
@@ -20,9 +20,7 @@ PATIENCE = 40  # for a busy machine, yet well short of the long lease
 def server_process(world):
     command = [sys.executable, "-m", "chalicelib", "serve", "--port", "0", "--allow-outbound", "127.0.0.0/8"]
     environment = os.environ | {"BLOCKROLL_DATA": str(world.ctx.settings.data), "PYTHONUNBUFFERED": "1"}
-    with subprocess.Popen(
-        command, cwd=Path(__file__).parents[2], env=environment, stdout=subprocess.PIPE, text=True
-    ) as process:
+    with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:
             yield process, int(process.stdout.readline().rpartition(":")[2])
         finally:

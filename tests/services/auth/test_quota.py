@@ -3,14 +3,13 @@
 import random
 
 import pytest
-from click.testing import CliRunner
 
-from chalicelib.cli.main import main
 from chalicelib.services.auth.quota import Resource, set_quota
 from tests.support.client import activity
 from tests.support.connecting import Link, approved, towns_server
 from tests.support.files import domains, imported, lines, mirror_of, start_import
 from tests.support.loopback import LoopbackServer
+from tests.support.terminal import operator_of
 from tests.support.world import ANN, BO, CY, MAL
 
 FULL = "quota of rules"
@@ -133,14 +132,12 @@ def test_connections_and_the_rules_that_they_bring_in(embedded):
 
 @pytest.mark.parametrize(("flags", "shown"), [("", "rules=3"), ("--rules 2 --mirrors off", "rules=3/2")])
 def test_the_operator_sees_each_tenants_use(embedded, flags, shown):
-    def blockroll(line):
-        return CliRunner().invoke(main, [*line.split(), "--data", str(embedded.ctx.settings.data)]).stdout
-
+    blockroll = operator_of(embedded)
     embedded.actor(ANN).new_list("a.example", "b.example")
     embedded.admin().put(MAL)
     embedded.actor(CY).put(MAL)
-    assert "mirrors off" in blockroll(f"tenant quota town {flags}")
-    assert [line.split("\t")[3:] for line in blockroll("tenant list").splitlines()] == [
+    assert "mirrors off" in blockroll("tenant", "quota", "town", *flags.split())
+    assert [line.split("\t")[3:] for line in blockroll("tenant", "list").splitlines()] == [
         ["rules=1", "mirrors=0", "connections=0"],
         [shown, "mirrors=0", "connections=0"],
     ]

@@ -3,44 +3,18 @@
 import base64
 import hmac
 import json
-from functools import cache
 
 import jwt
 import pytest
-from cryptography.hazmat.primitives import serialization
-from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
+from cryptography.hazmat.primitives.asymmetric import rsa
 
 from chalicelib.services.auth import tenants
+from tests.support.keys import ALGORITHMS, claims, mint, pem, private_key
 from tests.support.world import ANN, BO, CY, MAL
-
-_MAKERS = {
-    "EdDSA": ed25519.Ed25519PrivateKey.generate,
-    "ES256": lambda: ec.generate_private_key(ec.SECP256R1()),
-    "RS256": lambda: rsa.generate_private_key(65537, 2048),
-}
-
-
-@cache
-def private_key(algorithm, which):
-    return _MAKERS[algorithm]()
-
-
-def pem(key):
-    encoding, layout = serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo
-    return key.public_key().public_bytes(encoding, layout).decode()
 
 
 def register(world, algorithm="EdDSA", **more):
     return world.server().post("/v1/keys", {"publicKey": pem(private_key(algorithm, "ours")), **more}).json
-
-
-def claims(world, **changes):
-    usual = {"iss": "town", "aud": "blockroll", "scope": "actor", "sub": ANN, "exp": int(world.clock()) + 600}
-    return {name: value for name, value in (usual | changes).items() if value is not None}
-
-
-def mint(world, algorithm="EdDSA", which="ours", headers=None, **changes):
-    return jwt.encode(claims(world, **changes), private_key(algorithm, which), algorithm, headers)
 
 
 def hmac_with_the_public_key(world):
@@ -64,7 +38,7 @@ def status(world, token):
     return world.holder_of(token).attempt("GET", "/v1/me").status
 
 
-@pytest.mark.parametrize("algorithm", _MAKERS)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_tenant_signs_its_actors_tokens_until_its_key_is_removed(world, algorithm):
     key = register(world, algorithm)
     tokens = [

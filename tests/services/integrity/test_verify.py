@@ -15,7 +15,7 @@ from chalicelib.store.lists import Head
 from chalicelib.store.table import Op, Write, key_of
 from chalicelib.store.tenants import Tenant
 from tests.support.files import domains
-from tests.support.terminal import Terminal
+from tests.support.terminal import operator_of
 from tests.support.world import ANN, BO, CY, MAL, World
 
 COPIES = {derived.copy for derived in DERIVED}
@@ -238,7 +238,7 @@ def test_a_list_is_repaired_while_it_is_written_to(embedded):
 
 
 def test_the_command_says_what_is_wrong_without_naming_anyone(embedded, tmp_path):
-    blockroll = Terminal(BLOCKROLL_DATA=str(embedded.ctx.settings.data))
+    blockroll = operator_of(embedded)
     assert "Check --data" in blockroll.refusal("verify", "--data", tmp_path / "mistyped")
     embedded.actor(ANN).put(MAL, "bad.example")
     assert "no faults" in blockroll("verify")

@@ -1,37 +1,13 @@
 import json
 import zlib
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
-from click.testing import CliRunner
 
-from chalicelib.cli.main import main
 from tests.support.client import activity
 from tests.support.files import new_feed, start_import
-from tests.support.receiver import Receiver
 from tests.support.world import ANN, BO, CY, MAL, RAE
-
-
-@pytest.fixture
-def receiver():
-    with ExitStack() as stack:
-        yield lambda owner: stack.enter_context(Receiver(owner))
-
-
-@pytest.fixture
-def blockroll():
-    """Run a command on a world's deployment."""
-
-    def run(world, *arguments, typed=None, succeeds=True):
-        settings = world.ctx.settings
-        environment = {"BLOCKROLL_DATA": str(settings.data), "BLOCKROLL_TABLE": settings.table}
-        environment["BLOCKROLL_ALLOW_OUTBOUND"] = ",".join(map(str, settings.allow_outbound))
-        result = CliRunner().invoke(main, list(map(str, arguments)), input=typed, env=environment)
-        assert (result.exit_code == 0) == succeeds, result.output
-        return result.output
-
-    return run
 
 
 def unpacked(blob):

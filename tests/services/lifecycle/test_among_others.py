@@ -10,6 +10,7 @@ from tests.support.client import move
 from tests.support.files import domains, finished, imported, new_feed
 from tests.support.loopback import Reply
 from tests.support.receiver import Receiver
+from tests.support.terminal import operator_of
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
 pytestmark = pytest.mark.slow
@@ -72,9 +73,9 @@ def test_their_export_names_the_lists_that_they_edit_without_those_rules(people)
     assert "cy.example" not in answer.text
 
 
-def test_removing_their_tenant_does_the_same(embedded, people, traces, blockroll):
+def test_removing_their_tenant_does_the_same(embedded, people, traces):
     town = embedded.tenant().id
-    blockroll(embedded, "tenant", "remove", "town", "--yes")
+    operator_of(embedded)("tenant", "remove", "town", "--yes")
     embedded.settle()
     assert traces(embedded, "town.example", "secret.", "secret ", "secret-") == []
     assert [row for row in embedded.rows() if row["pk"]["S"].startswith(town)] == []

@@ -11,6 +11,7 @@ from chalicelib.store.lists import Head
 from chalicelib.store.retention import Retention
 from chalicelib.store.store import Txn
 from chalicelib.store.table import key_of
+from tests.support.terminal import operator_of
 
 
 def kinds_under(model):
@@ -47,11 +48,11 @@ def test_erasure_takes_the_kinds_that_say_so(embedded, stored, settled_in, recei
     assert {kind for key, kind in before.items() if key not in after and not kind.retention.erased} == set()
 
 
-def test_tenant_removal_takes_the_kinds_that_say_so(embedded, stored, settled_in, receiver, blockroll):
+def test_tenant_removal_takes_the_kinds_that_say_so(embedded, stored, settled_in, receiver):
     receiver(embedded.server())
     settled_in(embedded)
     embedded.settle()
     assert any(kind.retention.removed for kind in stored().values())
     for name in ("town", "city"):
-        blockroll(embedded, "tenant", "remove", name, "--yes")
+        operator_of(embedded)("tenant", "remove", name, "--yes")
     assert {kind for kind in stored().values() if kind.retention.removed} == set()

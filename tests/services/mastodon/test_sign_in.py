@@ -1,15 +1,15 @@
 import json
 import logging
+from functools import partial
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from click.testing import CliRunner
 
-from chalicelib.cli.main import main
 from chalicelib.services.mastodon.sites import set_url
 from tests.support.connecting import Link, approved, begin_sign_in, sign_in, towns_server
 from tests.support.fake_mastodon import FakeMastodon
 from tests.support.fake_servers import MASTODON, only_on
+from tests.support.terminal import operator_of
 from tests.support.world import ANN, BASE_URL, BO, CY
 
 
@@ -203,10 +203,7 @@ def test_a_new_url_voids_the_flows_under_way(town, fake, ann):
 
 
 def test_the_operators_command(town, fake):
-    def run(*arguments):
-        flags = ["--data", str(town.ctx.settings.data), "--allow-outbound", "127.0.0.0/8"]
-        return CliRunner().invoke(main, ["mastodon", "--tenant", "town", *flags, *arguments]).output
-
+    run = partial(operator_of(town), "mastodon", "--tenant", "town")
     assert run("--remove") == run() == "town has no Mastodon server.\n"
     assert run(f"{fake.url}/") == f"town signs in at {fake.url}.\n"
     assert "adminToken" in sign_in(town, fake, fake.add("ann", admin=True))

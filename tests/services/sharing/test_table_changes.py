@@ -7,7 +7,8 @@ import pytest
 from chalicelib.domain.targets import parse_exactly
 from chalicelib.domain.times import DAY
 from chalicelib.services.sharing import table_changes
-from tests.services.verdicts.test_agreement import (
+from tests.support.client import move
+from tests.support.random_lists import (
     ACCOUNTS,
     LINKS,
     SUBJECTS,
@@ -16,7 +17,6 @@ from tests.services.verdicts.test_agreement import (
     random_rule,
     teach,
 )
-from tests.support.client import move
 from tests.support.world import ANN, CY, DEE
 
 CHANGES = "/v1/in-force/changes"

@@ -9,7 +9,6 @@ from chalicelib.domain import limits
 from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.targets import parse_address
 from chalicelib.services.core.teaching import record_account
-from tests.client.conftest import connect, url  # noqa: F401
 from tests.support.client import activity, move
 from tests.support.world import ANN, BO, CY, MAL
 
@@ -26,13 +25,13 @@ def teach(world, account, address=HANDLE, tenant="town"):
 
 
 @pytest.fixture
-def verdicts(embedded, connect):  # noqa: F811
+def verdicts(embedded, client_of):
     """An owner's verdicts, once the replica is seen to give the same."""
     replicas = {}
 
     def of(*subjects, owner=ANN, tenant="town"):
         server = embedded.server(tenant)
-        replica = replicas.setdefault(tenant, Replica(connect(server), clock=embedded.clock))
+        replica = replicas.setdefault(tenant, Replica(client_of(server), clock=embedded.clock))
         pairs = [(it, None) if isinstance(it, str) else it for it in subjects]
         answers = server.verdicts(*({"id": id, "address": address} for id, address in pairs), owner=owner)
         replica.refresh()
@@ -375,10 +374,10 @@ def test_teaching_what_is_known_writes_nothing_and_a_bad_link_teaches_none(embed
             assert "accounts[1]" in embedded.server().post("/v1/accounts", body, expect=400).detail
 
 
-def test_a_saved_replica_answers_without_its_deployment(embedded, connect, tmp_path):  # noqa: F811
+def test_a_saved_replica_answers_without_its_deployment(embedded, client_of, tmp_path):
     teach(embedded, NUMBERED)
     embedded.actor().put(HANDLE)
-    first, second = (Replica(connect(embedded.server()), [ANN]) for _ in range(2))
+    first, second = (Replica(client_of(embedded.server()), [ANN]) for _ in range(2))
     first.refresh()
     first.save(path := tmp_path / "replica")
     embedded.actor().remove(HANDLE)

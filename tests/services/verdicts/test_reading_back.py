@@ -15,7 +15,6 @@ from chalicelib.services.core.heads import OwnList
 from chalicelib.services.lists.rules import put_rules
 from chalicelib.store.activities import Moved
 from chalicelib.store.table import Op, Write, key_of
-from tests.client.conftest import connect, url  # noqa: F401
 from tests.support.client import activity
 from tests.support.world import ANN, CY, MAL
 
@@ -64,11 +63,11 @@ def read_everything(world, replicas):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_whatever_is_accepted_survives_every_reader(embedded, connect, seed):  # noqa: F811
+def test_whatever_is_accepted_survives_every_reader(embedded, client_of, seed):
     chance, ann, cy, server = random.Random(seed), embedded.actor(), embedded.actor(CY), embedded.server()
     ann.put(MAL)
     ann.subscribe(theirs := cy.new_list(public=True))
-    early = Replica(connect(server), [ANN])
+    early = Replica(client_of(server), [ANN])
     early.refresh()
     statuses = []
     for _ in range(25):
@@ -88,20 +87,20 @@ def test_whatever_is_accepted_survives_every_reader(embedded, connect, seed):  #
         ]
         statuses += (client.attempt("POST", path, body).status for client, path, body in requests)
     assert set(statuses) <= {200, 204, 400} and statuses.count(200) > 40
-    read_everything(embedded, [early, Replica(connect(server), [ANN])])
+    read_everything(embedded, [early, Replica(client_of(server), [ANN])])
     for rule in ann.rules():
         ann.remove(rule.get("ref", rule["target"]))
     assert ann.rules() == []
 
 
-def test_rows_that_format_1_first_stored_read_back(embedded, connect):  # noqa: F811
+def test_rows_that_format_1_first_stored_read_back(embedded, client_of):
     ann, tenant, starred = embedded.actor(), embedded.tenant(), parse_address("a*b@new.example")
     long_label = Target(Kind.DOMAIN, "İ".lower() * 700 + "*", f"d{DIGEST}")
     ann.put(MAL)
     put_rules(embedded.ctx, OwnList(tenant, ann.list_id, ANN), [Rule(long_label)])
     former = [parse_address("mal@bad.example").key]
     embedded.ctx.store.put(Moved.at(tenant.id, starred.key).new(account=starred.uri, former=former))
-    read_everything(embedded, [Replica(connect(embedded.server()), [ANN])])
+    read_everything(embedded, [Replica(client_of(embedded.server()), [ANN])])
     assert ann.verdicts("x@nasty.example", starred.text) == ["block", "block"]
 
 

@@ -19,3 +19,10 @@ class Specimen(NamedTuple):
 
 def naming_theirs(owner, url, body=None, **more):
     return Specimen(owner, url, body, strangers_get=404, **more)
+
+
+def on_her_list(path="", body=None, **more):
+    """A request of Ann's, about her personal list."""
+    return lambda world: naming_theirs(
+        world.actor(), f"/v1/lists/{world.actor().list_id}{path}", body, **more
+    )

@@ -1,17 +1,13 @@
-from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from tests.support.client import activity
-from tests.support.specimens import Specimen, naming_theirs
+from tests.support.keys import pem
+from tests.support.specimens import Specimen, naming_theirs, on_her_list
 from tests.support.world import ANN, DEE, MAL
 
 
 def _actors(name):
     return lambda world: naming_theirs(world.actor(), world.actor().me[name])
-
-
-def _personal(path="", body=None):
-    return lambda world: naming_theirs(world.actor(), f"/v1/lists/{world.actor().list_id}{path}", body)
 
 
 def _named(world, path="", body=None):
@@ -24,12 +20,12 @@ def _speaking_for_ann(world, owner, url, body=None):
 
 def _new_share(world):
     world.tenant("city")
-    return _personal("/shares", {"actor": DEE, "acknowledgeRisk": True})(world)
+    return on_her_list("/shares", {"actor": DEE, "acknowledgeRisk": True})(world)
 
 
 def _share(world):
     world.tenant("city")
-    return _personal(f"/shares/{world.actor().share('me', DEE)['id']}")(world)
+    return on_her_list(f"/shares/{world.actor().share('me', DEE)['id']}")(world)
 
 
 def _public_list(world):
@@ -37,18 +33,16 @@ def _public_list(world):
 
 
 def _subscription(world, body=None):
-    return _personal(f"/subscriptions/{world.actor().subscribe(_public_list(world))['id']}", body)(world)
+    return on_her_list(f"/subscriptions/{world.actor().subscribe(_public_list(world))['id']}", body)(world)
 
 
 def _suggestion(world, query="", body=None):
     world.actor().subscribe(_public_list(world), mode="suggest")
-    return _personal(f"/suggestions{query}", body)(world)
+    return on_her_list(f"/suggestions{query}", body)(world)
 
 
 def _new_key():
-    public = Ed25519PrivateKey.generate().public_key()
-    pem = public.public_bytes(serialization.Encoding.PEM, serialization.PublicFormat.SubjectPublicKeyInfo)
-    return {"publicKey": pem.decode()}
+    return {"publicKey": pem(Ed25519PrivateKey.generate())}
 
 
 def _key(world):
@@ -78,19 +72,21 @@ SPECIMENS = {
     "GET /v1/moves": lambda w: Specimen(w.server(), "/v1/moves"),
     "GET /v1/lists": lambda w: Specimen(w.actor(), "/v1/lists"),
     "POST /v1/lists": lambda w: Specimen(w.actor(), "/v1/lists", {"name": "Spam"}),
-    "GET /v1/lists/{id}": _personal(),
+    "GET /v1/lists/{id}": on_her_list(),
     "PATCH /v1/lists/{id}": lambda w: _named(w, body={"name": "Renamed"}),
     "DELETE /v1/lists/{id}": _named,
-    "GET /v1/lists/{id}/rules": _personal("/rules"),
-    "POST /v1/lists/{id}/rules": _personal("/rules", {"rules": [{"target": MAL}]}),
+    "GET /v1/lists/{id}/rules": on_her_list("/rules"),
+    "POST /v1/lists/{id}/rules": on_her_list("/rules", {"rules": [{"target": MAL}]}),
     "DELETE /v1/lists/{id}/rules": lambda w: _named(w, "/rules?all=true"),
-    "GET /v1/lists/{id}/changes": _personal("/changes"),
-    "GET /v1/lists/{id}/history": _personal("/history"),
-    "GET /v1/lists/{id}/shares": _personal("/shares"),
+    "GET /v1/lists/{id}/changes": on_her_list("/changes"),
+    "GET /v1/lists/{id}/history": on_her_list("/history"),
+    "GET /v1/lists/{id}/shares": on_her_list("/shares"),
     "POST /v1/lists/{id}/shares": _new_share,
     "DELETE /v1/lists/{id}/shares/{share}": _share,
-    "GET /v1/lists/{id}/subscriptions": _personal("/subscriptions"),
-    "POST /v1/lists/{id}/subscriptions": lambda w: _personal("/subscriptions", {"list": _public_list(w)})(w),
+    "GET /v1/lists/{id}/subscriptions": on_her_list("/subscriptions"),
+    "POST /v1/lists/{id}/subscriptions": lambda w: on_her_list("/subscriptions", {"list": _public_list(w)})(
+        w
+    ),
     "PATCH /v1/lists/{id}/subscriptions/{subscription}": lambda w: _subscription(w, {"mode": "mute"}),
     "DELETE /v1/lists/{id}/subscriptions/{subscription}": _subscription,
     "GET /v1/lists/{id}/suggestions": _suggestion,

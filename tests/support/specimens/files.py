@@ -4,14 +4,8 @@ from unittest.mock import patch
 from chalicelib.services.files import downloads
 from tests.support.files import basic, new_feed, start_import
 from tests.support.loopback import LoopbackServer, Reply
-from tests.support.specimens import Specimen, naming_theirs
+from tests.support.specimens import Specimen, naming_theirs, on_her_list
 from tests.support.world import MAL
-
-
-def _personal(path, body=None, **more):
-    return lambda world: naming_theirs(
-        world.actor(), f"/v1/lists/{world.actor().list_id}{path}", body, **more
-    )
 
 
 def _job(path=""):
@@ -40,7 +34,7 @@ def _download(world):
 
 
 def _revocation(world):
-    return _personal(f"/feeds/{new_feed(world.actor())['id']}")(world)
+    return on_her_list(f"/feeds/{new_feed(world.actor())['id']}")(world)
 
 
 def _pull(world):
@@ -49,17 +43,17 @@ def _pull(world):
 
 
 SPECIMENS = {
-    "POST /v1/lists/{id}/imports": _personal(
+    "POST /v1/lists/{id}/imports": on_her_list(
         "/imports", b"a.example", headers={"Content-Type": "text/plain"}
     ),
     "GET /v1/jobs/{id}": _job(),
     "GET /v1/jobs/{id}/skipped": _job("/skipped"),
     "POST /v1/lists/{id}/refresh": _mirror("/refresh"),
     "GET /v1/lists/{id}/held": _mirror("/held"),
-    "GET /v1/lists/{id}/export": _personal("/export"),
+    "GET /v1/lists/{id}/export": on_her_list("/export"),
     "GET /v1/downloads/{token}": _download,
-    "GET /v1/lists/{id}/feeds": _personal("/feeds"),
-    "POST /v1/lists/{id}/feeds": _personal("/feeds", {"acknowledgeRisk": True}),
+    "GET /v1/lists/{id}/feeds": on_her_list("/feeds"),
+    "POST /v1/lists/{id}/feeds": on_her_list("/feeds", {"acknowledgeRisk": True}),
     "DELETE /v1/lists/{id}/feeds/{feed}": _revocation,
     "GET /v1/feeds/{feed}": _pull,
     "GET /v1/feeds/{feed}/{secret}": lambda world: Specimen(

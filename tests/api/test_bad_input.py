@@ -129,7 +129,6 @@ def test_a_fault_of_ours_shows_and_logs_nothing_of_the_callers(embedded, monkeyp
     ann = embedded.actor()
     monkeypatch.setattr(embedded.ctx.store.table, "transact", lambda _: {}[MAL])
     monkeypatch.setattr("tests.support.client.check_response", lambda *_: None)
-    monkeypatch.setattr("chalicelib.logs._logger.propagate", True)
     answer = ann.post("/v1/lists/me/rules", {"rules": [{"target": MAL}]}, expect=500)
     logged = json.dumps([record.fields for record in caplog.records])
     assert "KeyError" in logged and answer.headers["x-request-id"] in logged

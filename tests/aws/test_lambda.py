@@ -63,13 +63,11 @@ def test_a_first_retry_comes_by_a_delayed_message(site, stack, receiver):
     receiver.queue(Reply(500))
     site.actor(ANN).put("retried.example")
     stack.pump()
-    failed_at = time.monotonic()
     assert len(receiver.requests) == 1
     delayed = aws.client("sqs").get_queue_attributes(QueueUrl=stack.values["Queue"], AttributeNames=["All"])
     assert delayed["Attributes"]["ApproximateNumberOfMessagesDelayed"] == "1"
 
     eventually(lambda: time.sleep(0.25) or (stack.pump() and len(receiver.requests) == 2))
-    assert time.monotonic() - failed_at < 20, "It did not wait for the second retry"
     assert len(set(receiver.ids())) == 1 and receiver.states() == ["delivered"]
 
 

@@ -43,8 +43,7 @@ def someone_makes_a_mistake(world):
         (someone_makes_a_mistake, set()),
     ],
 )
-def test_what_is_an_error(embedded, caplog, monkeypatch, happening, events):
-    monkeypatch.setattr("chalicelib.logs._logger.propagate", True)
+def test_what_is_an_error(embedded, caplog, happening, events):
     happening(embedded)
     errors = [record for record in caplog.records if record.levelname == "ERROR"]
     assert {record.msg for record in errors} == events

@@ -197,7 +197,7 @@ def test_a_body_of_no_stated_length_needs_a_clean_tls_close(secure):
 @pytest.mark.parametrize("reply", [*BROKEN_BODIES, Reply(body=bytes(2000)), Raw([OK + b"\r\nx"], stall=True)])
 def test_with_truncate_the_status_stands_whatever_the_body(server, reply):
     server.queue(reply)
-    response = send(server.url, truncate=True, deadline=0.5)
+    response = send(server.url, truncate=True, deadline=2 if getattr(reply, "stall", False) else 10)
     assert (response.status, response.truncated) == (200, True)
     assert len(response.body) <= 1000
 

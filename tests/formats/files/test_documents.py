@@ -9,7 +9,7 @@ from chalicelib.domain.rules import Naming, Rule
 from chalicelib.domain.targets import parse_target
 from chalicelib.formats.files.reading import merge_pages, read_file, read_page
 from chalicelib.formats.files.writing import Export, ExportFormat
-from tests.support.readings import encoded
+from tests.support.readings import encoded, outcome
 
 MAL, EVE = "https://a.x/users/mal", "https://a.x/users/eve"
 PAGE = "https://home.x/blocked?page=1"
@@ -50,10 +50,8 @@ def page(*items, **more):
     ],
 )
 def test_each_entry_gives_the_right_rule_or_is_reported(document, rules, skipped):
-    reading = read_file(encoded(document))
-    assert "; ".join(f"{rule.action} {rule.target.text}" for rule in reading.rules) == rules
-    assert [each.line for each in reading.skipped] == skipped
-    assert read_file(encoded(document).decode().encode("utf-16")) == reading
+    assert outcome(document) == (rules, skipped)
+    assert read_file(encoded(document).decode().encode("utf-16")) == read_file(encoded(document))
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,6 @@ from chalicelib.formats.files.reading import check_file, read_file
 from chalicelib.formats.files.repeats import Repeats
 from chalicelib.formats.files.writing import Export, ExportFormat
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
-
 SAMPLES = [
     b'#domain,#severity,#public_comment,expires\na.x,silence,"a, b",31 Jan 2030 1:00 pm\nb.x,suspend,,\n',
     b"sep=;\nm@a.x;mute;true;true;x;true\nb.x # spam\n",
@@ -50,13 +48,13 @@ def check_result_or_clear_error(data):
     assert read_file(b"".join(Export(reading.rules, ExportFormat.JSON))).rules == reading.rules
 
 
-@seeded
+@settings(max_examples=200)
 @given(st.binary())
 def test_arbitrary_bytes(data):
     check_result_or_clear_error(data)
 
 
-@seeded
+@settings(max_examples=200)
 @given(st.sampled_from(SAMPLES), st.lists(edits, max_size=4))
 def test_damaged_files(data, changes):
     for start, length, inserted in changes:
@@ -64,13 +62,13 @@ def test_damaged_files(data, changes):
     check_result_or_clear_error(data)
 
 
-@seeded
+@settings(max_examples=200)
 @given(documents)
 def test_arbitrary_json(document):
     check_result_or_clear_error(json.dumps(document).encode())
 
 
-@seeded
+@settings(max_examples=200)
 @given(st.lists(st.sampled_from([*"\"',;\t\n =#é", "b.x", "suspend", "domain", "<html>"])).map("".join))
 def test_any_comment_comes_back_and_adds_no_rule(comment):
     rules = [Rule(parse_target("a.x"), comment=comment.strip()), Rule(parse_target("c.x"))]
@@ -89,7 +87,7 @@ def result_of(data):
         return error.detail
 
 
-@settings(seeded, max_examples=100)
+@settings(max_examples=100)
 @given(
     st.sampled_from(HEADERS),
     st.lists(st.tuples(st.sampled_from(CELLS), st.sampled_from(CELLS)), min_size=1, max_size=3),

@@ -93,6 +93,7 @@ def test_a_304_repeats_both_validators_and_reads_no_rule(world):
 
 
 def test_each_validator_works_alone(embedded):
+    embedded.clock.stop()
     ann = embedded.actor()
     feed = new_feed(ann)
     etag, modified = validators(pull(embedded, feed))
@@ -101,7 +102,7 @@ def test_each_validator_works_alone(embedded):
     pull(embedded, feed, headers={"If-Modified-Since": "yesterday"})
     pull(embedded, feed, headers={"If-None-Match": '"other"', "If-Modified-Since": modified})
     pull(embedded, feed, headers={"If-None-Match": etag}, format="text")
-    ann.put("a.example")  # most likely within the same second
+    ann.put("a.example")  # within the same second
     for _ in range(2):
         pull(embedded, feed, headers={"If-Modified-Since": modified})
         pull(embedded, feed, headers={"If-None-Match": etag})

@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 from hashlib import sha256
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from chalicelib.domain import limits
 from tests.support.files import counts, domains, finished, imported, lines, start_import, stored_blobs
 from tests.support.world import ANN, BO, CY, MAL
 
-SHARED = Path(__file__).parents[4] / "shared" / "lists"
+# A folder of real lists. Its index.tsv has the columns file, blocks, mutes and skipped.
+PUBLISHED = os.environ.get("PUBLISHED_LISTS")
 
 
 def as_json(*rules):
@@ -201,15 +203,15 @@ def test_an_idempotency_key_gives_the_same_job(embedded):
 
 
 def published_lists():
-    if not SHARED.is_dir():
-        return [pytest.param(None, marks=pytest.mark.skip(reason="the reference lists are not here"))]
-    rows = csv.DictReader((SHARED / "index.tsv").read_text().splitlines(), delimiter="\t")
+    if not PUBLISHED:
+        return [pytest.param(None, marks=pytest.mark.skip(reason="PUBLISHED_LISTS is not set"))]
+    rows = csv.DictReader(Path(PUBLISHED, "index.tsv").read_text().splitlines(), delimiter="\t")
     return [pytest.param(row, id=row["file"]) for row in rows]
 
 
 @pytest.mark.parametrize("row", published_lists())
 def test_a_published_list_gives_its_counts_and_again_changes_nothing(embedded, row):
-    ann, data = embedded.actor(), (SHARED / row["file"]).read_bytes()
+    ann, data = embedded.actor(), Path(PUBLISHED, row["file"]).read_bytes()
     blocks, mutes, skipped = (int(row[name]) for name in ("blocks", "mutes", "skipped"))
     job = imported(ann, data)
     assert (counts(job), len(job["skipped"])) == ((blocks + mutes, 0, 0), skipped)

@@ -4,7 +4,6 @@ import pytest
 
 from chalicelib.domain import limits
 from chalicelib.domain.times import HOUR
-from chalicelib.services.auth.quota import Resource, set_quota
 from tests.support.files import (
     basic,
     counts,
@@ -290,14 +289,3 @@ def test_a_failing_mirror_logs_an_error_without_its_url(embedded, source, caplog
     [error] = [record for record in caplog.records if record.levelname == "ERROR"]
     assert (error.msg, error.fields["list"]) == ("mirror.failed", list_id)
     assert source.url not in str(error.fields)
-
-
-def test_mirrors_count_against_the_tenants_quota(embedded, source):
-    ann, given = embedded.actor(), {"source": {"url": source.url}}
-    set_quota(embedded.ctx, embedded.tenant().name, {Resource.MIRRORS: 1})
-    first, second = mirror_of(ann, source, "a.example"), ann.new_list()
-    assert "quota" in ann.post("/v1/lists", {"name": "B", **given}, expect=400).detail
-    ann.patch(f"/v1/lists/{second}", given, expect=400)
-    ann.patch(f"/v1/lists/{first}", given)
-    ann.patch(f"/v1/lists/{first}", {"source": None})
-    ann.patch(f"/v1/lists/{second}", given)

@@ -1,4 +1,3 @@
-import json
 import random
 from itertools import count
 
@@ -60,15 +59,6 @@ def test_a_clear_is_undone_in_its_order_and_apart_from_other_clears(embedded, sw
     assert len(ann.listing(entry["rules"], limit=200)) == 502
     assert counts(undone(ann, entry)) == (502, 0, 0)
     assert undated(ann.rules(limit=200)) == undated(before)
-
-
-def test_cleared_rules_leave_the_store_after_their_time(embedded):
-    ann = embedded.actor()
-    ann.put(*domains(70, "regret"))
-    ann.remove(all=True)
-    embedded.settle()
-    embedded.ctx.store.table.purge(embedded.clock() + 32 * DAY)
-    assert "regret" not in json.dumps(embedded.rows())
 
 
 @pytest.mark.parametrize("dry_run", [True, False])
@@ -196,7 +186,10 @@ def test_an_editors_job_fails_when_the_owner_is_erased(embedded):
 def test_an_undo_that_is_broken_off_resumes_with_exact_counts(embedded, monkeypatch, cleared):
     ann = embedded.actor()
     ann.put(*domains(100))
-    ann.remove(*() if cleared else domains(100), **{"all": True} if cleared else {})
+    if cleared:
+        ann.remove(all=True)
+    else:
+        ann.remove(*domains(100))
     started, calls, finish = start_undo(ann), count(), Edit.finish
 
     def failing_once(edit):

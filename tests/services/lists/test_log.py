@@ -137,7 +137,7 @@ def test_erasure_takes_a_persons_log_and_their_name_from_others(embedded):
     embedded.settle()
     assert [entry["by"] for entry in log_of(ann, list_id)] == [None, None]
     assert not any(trace in json.dumps(embedded.rows()) for trace in (CY, "secret.example"))
-    assert log_of(embedded._actor(CY)) == []
+    assert log_of(cy) == []
 
 
 def test_an_entry_lasts_30_days(embedded):

@@ -14,6 +14,7 @@ from tests.support.world import BO, MAL
 def test_connecting_warns_and_asks_for_each_consent(fake, me, given):
     detail = me.post(f"{Link(me).url}/authorization", given, expect=400).detail
     assert "ends follows both ways and is sent to the blocked person's server" in detail
+    assert "deletes their notifications" in detail
 
 
 def test_a_named_list_has_no_connection(fake, admin):

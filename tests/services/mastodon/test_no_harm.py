@@ -39,10 +39,6 @@ def test_where_a_mute_deletes_nothing_it_hides_notifications(ann, mal, me, cy, c
     assert list(ann.hushed) == [mal]
 
 
-def test_the_consent_says_what_is_deleted(fake, me):
-    assert "deletes their notifications" in me.post(f"{Link(me).url}/authorization", {}, expect=400).detail
-
-
 @only_on(MASTODON)
 def test_a_long_read_leaves_most_of_the_allowance_and_holds_up_no_change(
     town, fake, ann, mal, me, connect, monkeypatch

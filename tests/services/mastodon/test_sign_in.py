@@ -140,7 +140,6 @@ def test_flows_that_nobody_approves_store_nothing_and_register_once(town, fake):
 def test_attempts_are_rationed(town, fake):
     town.configure(rate_limit=3000)
     town.clock.stop()
-    town.later(-3600)  # the allowance is the process's, and is whole again for the tests that follow
     statuses = [
         town.nobody.attempt("POST", "/v1/sign-in", {"server": "town.example"}).status for _ in range(61)
     ]
@@ -161,12 +160,9 @@ def test_trouble_at_the_server_says_so(town, fake, theirs, ours):
 
 
 def test_no_secret_reaches_the_log_or_the_store(town, fake, ann, caplog):
-    logger = logging.getLogger("blockroll")
-    logger.addHandler(caplog.handler)
-    with caplog.at_level(logging.INFO, "blockroll"):
-        body = approved(town, fake, begin_sign_in(town), ann)
-        token = finish(town, body, 201).json["token"]
-    logger.removeHandler(caplog.handler)
+    caplog.set_level(logging.INFO, "blockroll")
+    body = approved(town, fake, begin_sign_in(town), ann)
+    token = finish(town, body, 201).json["token"]
     kept = json.dumps([[record.fields for record in caplog.records], town.rows()])
     (app,) = fake.apps.values()
     assert "/v1/sign-in/token" in kept

@@ -21,7 +21,7 @@ def notes(world):
 def test_a_report_is_a_suggestion_that_names_no_reporter(world):
     assert report(world, reason="abuse", text="Threats.\nFrom Ann@town.example") == "suggested"
     assert notes(world) == {"mal@bad.example": "Reported as abuse: “Threats. From [the reporter]”"}
-    assert "ann@" not in json.dumps(list(world.rows())).lower()
+    assert "ann@" not in json.dumps(world.rows()).lower()
     assert world.server().verdict(MAL) == "allow"
 
     world.admin().post(SUGGESTIONS, {"target": MAL})

@@ -95,24 +95,3 @@ def test_state_takes_100_actors(embedded):
     actors = [f"{ANN}{number}" for number in range(101)]
     assert len(embedded.server().post("/v1/state", {"actors": actors[:100]}).json["states"]) == 100
     assert "100" in embedded.server().post("/v1/state", {"actors": actors}, expect=400).detail
-
-
-@pytest.mark.parametrize(("who", "allowed"), [("actor", 2), ("admin", 2), ("server", 40)])
-def test_requests_are_limited_per_caller(world, who, allowed):
-    world.configure(rate_limit=2)
-    world.clock.stop()
-    caller, url = getattr(world, who)(), "/v1/tokens/current"
-    for _ in range(allowed):
-        caller.get(url)
-    refusal = caller.get(url, expect=429)
-    assert f"{allowed} requests a minute" in refusal.detail
-    for other in (world.actor(BO), world.admin("city"), world.server("city")):
-        other.get(url)
-    world.later(int(refusal.headers["retry-after"]))
-    caller.get(url)
-
-
-def test_a_fresh_token_gets_no_fresh_allowance(world):
-    world.configure(rate_limit=1)
-    world.actor().get("/v1/me")
-    world.actor(ANN, "actor:read").get("/v1/me", expect=429)

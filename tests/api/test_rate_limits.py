@@ -8,7 +8,7 @@ import pytest
 from chalicelib.api.forwarding import source_of
 from chalicelib.services.auth import authentication
 from tests.support.files import domains
-from tests.support.world import BO, MAL
+from tests.support.world import ANN, BO, MAL
 
 PROXIES = (ip_network("127.0.0.1"), ip_network("10.0.0.0/8"))
 
@@ -82,3 +82,24 @@ def test_a_stranger_behind_a_trusted_proxy_uses_up_only_their_own_sign_ins(embed
     assert until_refused(lambda: sign_in("198.51.100.1")) == 60
     assert sign_in("203.0.113.9, 198.51.100.1").status == 429
     assert sign_in("203.0.113.9").status == others_get
+
+
+@pytest.mark.parametrize(("who", "allowed"), [("actor", 2), ("admin", 2), ("server", 40)])
+def test_requests_are_limited_per_caller(world, who, allowed):
+    world.configure(rate_limit=2)
+    world.clock.stop()
+    caller, url = getattr(world, who)(), "/v1/tokens/current"
+    for _ in range(allowed):
+        caller.get(url)
+    refusal = caller.get(url, expect=429)
+    assert f"{allowed} requests a minute" in refusal.detail
+    for other in (world.actor(BO), world.admin("city"), world.server("city")):
+        other.get(url)
+    world.later(int(refusal.headers["retry-after"]))
+    caller.get(url)
+
+
+def test_a_fresh_token_gets_no_fresh_allowance(world):
+    world.configure(rate_limit=1)
+    world.actor().get("/v1/me")
+    world.actor(ANN, "actor:read").get("/v1/me", expect=429)

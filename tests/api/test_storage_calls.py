@@ -66,3 +66,9 @@ def test_subscribing_copies_nothing_and_neither_does_a_change(embedded):
     assert len(written[0]) == len(written[1]) <= 4
     changed = rows_written(embedded, lambda: (cy.put("new.example", to=large), embedded.settle()))
     assert ann.list_id not in {key.pk for key in changed}
+
+
+def test_health_reads_no_storage(embedded):
+    with embedded.counting() as calls:
+        embedded.nobody.get("/health", expect=200)
+    assert calls == []

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.client import accepted_follow, activity
+from tests.support.client import accepted_follow
 from tests.support.world import ANN, MAL, RAE
 
 
@@ -85,30 +85,14 @@ def test_why(embedded, ann, terminal_of):
     assert "is blocked" in terminal_of(embedded.server())("why", RAE, "--owner", ANN)
 
 
-def test_answering_requests(embedded, ann):
-    kit = {"id": "https://far.example/ap/7", "preferredUsername": "kit"}
-    embedded.server().ingest(*(activity("Follow", it, ANN, content="Hello") for it in (MAL, RAE, kit)))
-    assert len(ann.json("pending")) == 3
-    assert "Hello" in ann("pending")
-    assert "No request matches" in ann.refusal("pending", "accept", RAE, "nobody@far.example")
-    ann("pending", "accept", "kit@far.example")
-    assert embedded.actor().follows() == [(kit["id"], ANN, False)]
+@pytest.mark.parametrize("action", ["block", "mute", "allow"])
+@pytest.mark.parametrize("privacy", ["--private", "--no-private"])
+def test_a_rule_that_is_given_again_keeps_every_field(embedded, ann, action, privacy):
+    ann(action, "bad.example", privacy, "--note", "N", "--comment", "C", "--expires", "7d", "--no-subdomains")
+    before = embedded.actor().rules()
+    assert "keeps its end" in ann.run(action, "Bad.Example").stderr
+    assert embedded.actor().rules() == before
 
-    assert ann("pending", "reject", "--all", "--dry-run").count("Would reject") == 2
-    ann.refusal("pending", "reject", "--all", input="n\n")
-    ann.refusal("pending", "reject", exits=2)
-    assert len(ann.json("pending", "reject", "--all", "--yes")) == 2
-    assert embedded.actor().pending() == []
-
-
-def test_requests_that_were_sent_or_kept_aside(embedded, ann):
-    embedded.actor().subscribe(embedded.admin().new_list(MAL, public=True))
-    embedded.server().ingest(activity("Follow", MAL, ANN), activity("Follow", ANN, RAE))
-    assert "kept 1 request aside" in ann.run("pending").stderr
-    assert MAL in ann("pending", "--kept-aside")
-    assert ann.json("pending", "accept", "--all") == []
-    ann("pending", "accept", MAL)
-
-    assert RAE in ann("pending", "--sent")
-    ann("pending", "withdraw", RAE)
-    assert (embedded.actor().pending("pendingFollowing"), len(embedded.actor().follows())) == ([], 1)
+    ann(action, "bad.example", "--note", "", "--expires", "never", "--subdomains")
+    (rule,) = embedded.actor().rules()
+    assert (rule.keys() & {"note", "expires"}, rule["comment"], rule["subdomains"]) == (set(), "C", True)

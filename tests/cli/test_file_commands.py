@@ -1,12 +1,14 @@
 import json
 import stat
+from urllib.parse import urlsplit
 
 import pytest
 
 from chalicelib.cli.commands.exporting import FORMATS
 from chalicelib.domain import limits
 from chalicelib.formats.files.writing import ExportFormat
-from tests.support.world import ANN, MAL
+from tests.support.client import accepted_follow
+from tests.support.world import ANN, BO, MAL, RAE
 
 CSV = "#domain,#severity\na.example,limit\n???,suspend\nb.example,suspend\n"
 
@@ -92,3 +94,40 @@ def test_taking_ones_data_and_erasing_it(embedded, ann):
     assert embedded.server().verdict(MAL, ANN) == "block"
     ann("account", "erase", input="y\n")
     assert embedded.server().verdict(MAL, ANN) == "allow"
+
+
+def test_a_merged_export_and_feed_say_what_is_left_out(embedded, ann):
+    bo = embedded.actor(BO)
+    bo.share(confided := bo.new_list("secret.example", name="Between us"), ANN)
+    for list_id in (confided, bo.new_list("open.example", public=True)):
+        embedded.actor().subscribe(list_id)
+    assert sorted(ann("export", "--in-force", "-f", "text").split()) == ["open.example", "secret.example"]
+    made = ann.run("feed", "add", "--in-force", "--yes")
+    assert "Between us" in made.stderr
+    [url] = [line.split()[-1] for line in made.stdout.splitlines() if line.startswith("Secret URL")]
+    assert embedded.nobody.get(url, format="text").text == "open.example\n"
+
+
+def test_feeds(embedded, ann):
+    ann("block", "bad.example")
+    ann.refusal("feed", "add")
+    path = urlsplit(ann.json("feed", "add", "For Rae", "--yes")["secretUrl"]).path
+    assert "Password:" in ann("feed", "add", "--yes")
+    assert "bad.example" in embedded.nobody.get(path).text
+    assert "For Rae" in ann("feed")
+    assert "feeds" in ann.run("shares").stderr
+    ann("feed", "remove", "For Rae")
+    embedded.nobody.get(path, expect=404)
+
+
+def test_an_import_shows_names_and_follows(embedded, ann):
+    embedded.server().ingest(*accepted_follow(ANN, RAE))
+    shown = ann("import", "-", "--dry-run", input="far.example")
+    assert "  block far.example\n" in shown and "whom you follow" in shown
+
+
+def test_an_import_asks_first_about_a_file_that_may_be_an_allowlist(embedded, ann, tmp_path):
+    (file := tmp_path / "allowlist.txt").write_text("friend.example\n")
+    assert "Warning:" in ann.run("import", file, input="n\n", exits=1).stderr
+    assert embedded.actor().targets() == []
+    assert "1 added" in ann("import", file, "--yes")

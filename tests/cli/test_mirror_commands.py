@@ -14,3 +14,22 @@ def test_a_doubt_and_an_addition_are_shown_before_they_apply(embedded, admin):
         assert "1 added" in admin("mirror", "approve", "Spam", "--target", ".one", "--yes")
         admin("mirror", "hold-additions", "Spam", "off")
         assert "3 rules" in admin("mirror", "refresh", "Spam")
+
+
+def test_a_mirrors_life(embedded, admin):
+    hosts = [f"host{number}.example" for number in range(20)]
+    with LoopbackServer(Reply(body="\n".join(hosts))) as source:
+        assert "20 added" in admin(
+            "mirror", "add", "Spam", source.url, "--username", "town", input="secret\n"
+        )
+        assert source.requests[0].headers["authorization"] == "Basic dG93bjpzZWNyZXQ="
+        source.respond = Reply(body=hosts[0])
+        assert "19 removals" in admin.run("mirror", "refresh", "Spam").stderr
+        assert "held" in admin("mirror")
+        assert len(admin.json("mirror", "approve", "Spam", "--dry-run")) == 19
+        admin.refusal("mirror", "approve", "Spam", input="n\n")
+        assert "19 removed" in admin("mirror", "approve", "Spam", "--yes")
+        source.respond = Reply(404)
+        assert "404" in admin.refusal("mirror", "refresh", "Spam")
+    admin("mirror", "stop", "Spam")
+    assert (admin.json("mirror"), len(admin.json("list", "--list", "Spam"))) == ([], 1)

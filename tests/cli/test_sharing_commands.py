@@ -1,7 +1,4 @@
-from urllib.parse import urlsplit
-
 from tests.support.client import activity
-from tests.support.loopback import LoopbackServer, Reply
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
 
@@ -74,32 +71,14 @@ def test_suggestions(embedded, ann):
     assert (ann.json("suggestions"), embedded.actor().verdicts(MAL, RAE)) == ([], ["mute", "allow"])
 
 
-def test_feeds(embedded, ann):
-    ann("block", "bad.example")
-    ann.refusal("feed", "add")
-    path = urlsplit(ann.json("feed", "add", "For Rae", "--yes")["secretUrl"]).path
-    assert "Password:" in ann("feed", "add", "--yes")
-    assert "bad.example" in embedded.nobody.get(path).text
-    assert "For Rae" in ann("feed")
-    assert "feeds" in ann.run("shares").stderr
-    ann("feed", "remove", "For Rae")
-    embedded.nobody.get(path, expect=404)
-
-
-def test_a_mirrors_life(embedded, admin):
-    hosts = [f"host{number}.example" for number in range(20)]
-    with LoopbackServer(Reply(body="\n".join(hosts))) as source:
-        assert "20 added" in admin(
-            "mirror", "add", "Spam", source.url, "--username", "town", input="secret\n"
-        )
-        assert source.requests[0].headers["authorization"] == "Basic dG93bjpzZWNyZXQ="
-        source.respond = Reply(body=hosts[0])
-        assert "19 removals" in admin.run("mirror", "refresh", "Spam").stderr
-        assert "held" in admin("mirror")
-        assert len(admin.json("mirror", "approve", "Spam", "--dry-run")) == 19
-        admin.refusal("mirror", "approve", "Spam", input="n\n")
-        assert "19 removed" in admin("mirror", "approve", "Spam", "--yes")
-        source.respond = Reply(404)
-        assert "404" in admin.refusal("mirror", "refresh", "Spam")
-    admin("mirror", "stop", "Spam")
-    assert (admin.json("mirror"), len(admin.json("list", "--list", "Spam"))) == ([], 1)
+def test_asking_a_friend_to_help(embedded, ann, bo):
+    assert "feed" in ann.refusal("ask-for-help", "friend@elsewhere.example", "--yes")
+    assert (len(ann.json("lists")), ann.json("subscriptions")) == (1, [])
+    said = ann("ask-for-help", BO, "--name", "Help", input="y\n")
+    assert (
+        "/#/subscriptions/" in said and "you edit" in bo("lists") and "editor" in ann("shares", "-l", "Help")
+    )
+    bo("block", MAL, "--list", "Help")
+    assert embedded.actor().verdict(MAL) == "block"
+    ann("share", BO, "--role", "reader", "--list", "Help", "--yes")
+    assert "only its owner or an editor" in bo.refusal("unblock", MAL, "--list", "Help")

@@ -23,6 +23,7 @@ from tests.support.client import accepted_follow
 from tests.support.live import eventually, serving
 from tests.support.world import ANN, BO, CY, MAL, RAE
 
+NUMBERED, HANDLE = "https://bad.example/ap/users/115", "mal@bad.example"
 SECRET = "whsec_c2VjcmV0LXNlY3JldC1zZWNyZXQ="
 
 
@@ -274,3 +275,17 @@ def test_a_verdict_is_not_reused_for_one_who_meets_the_same_rule_but_stands_apar
     embedded.actor().put("town.example")
     replica.refresh()
     assert [verdict(replica, each) for each in (BO, ANN)] == ["block", "allow"]
+
+
+def test_a_saved_replica_answers_without_its_deployment(embedded, client_of, tmp_path):
+    embedded.server().teach(NUMBERED, HANDLE)
+    embedded.actor().put(HANDLE)
+    first, second = (Replica(client_of(embedded.server()), [ANN]) for _ in range(2))
+    first.refresh()
+    first.save(path := tmp_path / "replica")
+    embedded.actor().remove(HANDLE)
+    assert not second.load(tmp_path / "missing") and second.load(path)
+    assert ANN in second.actors and second.check(NUMBERED, owner=ANN).blocked
+    second.refresh()
+    assert not second.check(NUMBERED, owner=ANN).blocked
+    assert path.stat().st_mode & 0o077 == 0

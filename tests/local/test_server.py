@@ -43,12 +43,6 @@ def test_head_answers_like_get_without_the_body(connection):
     assert int(response.getheader("content-length")) == len(ask(connection, "GET", "/health")[1])
 
 
-def test_health_reads_no_storage(embedded):
-    with embedded.counting() as calls:
-        embedded.nobody.get("/health", expect=200)
-    assert calls == []
-
-
 def test_a_browser_on_another_origin_is_let_in(connection):
     preflight, _ = ask(connection, "OPTIONS", "/v1/lists/me/rules", Origin="https://app.example")
     assert "DELETE" in preflight.getheader("access-control-allow-methods")

@@ -7,7 +7,6 @@ from chalicelib.domain import limits
 from chalicelib.domain.errors import Invalid, Problem, TooLarge
 from chalicelib.formats.files.entries import Collector
 from chalicelib.formats.files.reading import check_file, read_file
-from chalicelib.formats.strict_json import parse_json
 
 FORMATS = {
     "csv": ("Our list\ndomain,severity\n", "h{}.x,mute\n", ""),
@@ -82,9 +81,3 @@ def test_a_comment_is_not_copied_to_any_number_of_targets():
     hosts = " ".join(f"h{number}.x" for number in range(1000))
     with pytest.raises(TooLarge, match="a row for each target"):
         read_file(f"domain,comment\n{hosts},{'long ' * 1000}".encode())
-
-
-def test_brackets_in_strings_do_not_count_against_a_body():
-    assert parse_json('["\\\\", "\\"' + "[{," * 200_000 + '"]')[1].endswith("[{,")
-    with pytest.raises(Invalid, match="limit of lists and values"):
-        parse_json('["\\\\",' + "[]," * 200_000 + '""]')

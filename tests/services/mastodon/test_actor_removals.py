@@ -14,7 +14,9 @@ def test_it_never_lifts_a_block_that_was_made_on_the_server(town, fake, ann, mal
     assert link.gaps == {fake.name_of(mal): ("allow", "block", "madeThere")}
 
 
-def test_nor_one_made_there_just_before_it_would_have_sent_the_same(town, fake, ann, mal, me, cy, connect):
+def test_it_never_lifts_a_block_made_there_just_before_it_would_have_sent_the_same(
+    town, fake, ann, mal, me, cy, connect
+):
     connect(pushInheritedBlocks=True)
     ann.blocks.add(mal)
     subscription = me.subscribe(cy.new_list(MAL, public=True))
@@ -37,7 +39,9 @@ def test_an_unblock_on_the_server_removes_the_rule_that_came_from_there(town, fa
     assert fake.writes == []
 
 
-def test_but_never_a_rule_made_here_and_it_does_not_fight_back(town, fake, ann, mal, me, connect):
+def test_an_unblock_on_the_server_spares_a_rule_made_here_and_is_not_reversed(
+    town, fake, ann, mal, me, connect
+):
     me.put(MAL)
     link = connect(pushBlocks=True)
     ann.blocks.clear()

@@ -105,7 +105,7 @@ def test_nothing_inherited_touches_a_follow_or_an_allow(fake, ann, mal, me, cy, 
     }
 
 
-def test_nor_a_follow_made_since_the_last_read(town, fake, ann, mal, me, cy, connect):
+def test_nothing_inherited_touches_a_follow_made_since_the_last_read(town, fake, ann, mal, me, cy, connect):
     connect(pushInheritedBlocks=True)
     ann.following.add(mal)
     me.subscribe(cy.new_list(MAL, "bad.example", public=True))

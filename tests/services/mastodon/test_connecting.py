@@ -149,7 +149,7 @@ def test_an_instance_that_cannot_be_connected_is_refused_before_any_token_is_giv
 
 
 @only_on(MASTODON)
-def test_or_at_the_latest_when_the_token_turns_out_to_be_of_no_use(fake, admin, connect_instance):
+def test_an_instance_whose_token_turns_out_to_be_of_no_use_is_refused(fake, admin, connect_instance):
     fake.fail(404, path="/admin/domain_blocks")
     admin.get(connect_instance(expect=409).url, expect=404)
     assert fake.tokens == {}

@@ -86,7 +86,9 @@ def test_a_block_whose_answer_was_lost_is_still_known_as_ours(town, fake, ann, m
 
 
 @only_on(MASTODON, GOTOSOCIAL)
-def test_so_is_an_admin_domain_block(town, fake, admin, connect_instance):
+def test_an_admin_domain_block_whose_answer_was_lost_is_still_known_as_ours(
+    town, fake, admin, connect_instance
+):
     admin.put("bad.example")
     lose_answer(fake, "/admin/domain_blocks")
     connect_instance(suspendFollowed=True)

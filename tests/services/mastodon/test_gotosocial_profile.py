@@ -31,7 +31,7 @@ def test_a_rule_outlasts_its_account_and_is_sent_again(fake, ann, mal, me, conne
     assert (list(ann.blocks), me.verdict(MAL), link.gaps) == ([back], "block", {})
 
 
-def test_so_it_does_a_suspension_of_ours_that_is_over_before_it_looks(
+def test_a_rule_outlasts_a_suspension_of_ours_that_is_over_before_it_looks(
     town, fake, ann, mal, me, admin, connect, connect_instance
 ):
     ann.blocks.add(mal)

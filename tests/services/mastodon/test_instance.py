@@ -77,7 +77,7 @@ def test_followers_there_count_as_much_as_follows(fake, ann, mal, admin, connect
 
 
 @pytest.mark.parametrize("host", ["social.bad.example", "elsewhere.example"])
-def test_so_do_follows_of_accounts_that_only_have_their_ids_there(
+def test_follows_count_for_a_host_that_has_only_the_accounts_ids(
     town, fake, ann, admin, connect_instance, host
 ):
     ann.following.add(mal := fake.add("mal@bad.example", uri=f"https://{host}/users/mal"))
@@ -162,7 +162,9 @@ def test_a_domain_with_an_exception_in_it_is_only_silenced(fake, admin, connect_
     }
 
 
-def test_so_is_one_within_which_another_list_has_vouched_for_someone(fake, admin, cy, connect_instance):
+def test_a_domain_in_which_another_list_vouches_for_someone_is_only_silenced(
+    fake, admin, cy, connect_instance
+):
     admin.subscribe(cy.new_list({"target": MAL, "action": "allow"}, public=True), vouch=True)
     admin.subscribe(listed := cy.new_list(public=True))
     link = connect_instance()

@@ -26,7 +26,7 @@ def test_the_directory_leads_to_one_that_no_search_would_find(town, fake, ann, m
 
 
 @only_on(MASTODON, PLEROMA)
-def test_but_not_to_whoever_has_taken_over_its_address(town, fake, ann, me, connect):
+def test_the_directory_does_not_lead_to_whoever_has_taken_over_an_address(town, fake, ann, me, connect):
     fake.add("mal@bad.example", uri="https://bad.example/ap/users/8")
     town.server().teach(NUMBERED, "mal@bad.example")
     me.put(NUMBERED)

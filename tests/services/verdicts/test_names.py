@@ -372,17 +372,3 @@ def test_teaching_what_is_known_writes_nothing_and_a_bad_link_teaches_none(embed
         for bad in ({"id": HANDLE, "address": HANDLE}, {"id": SPLIT, "address": "bad.example"}):
             body = {"accounts": [{"id": OPAQUE, "address": "x@bad.example"}, bad]}
             assert "accounts[1]" in embedded.server().post("/v1/accounts", body, expect=400).detail
-
-
-def test_a_saved_replica_answers_without_its_deployment(embedded, client_of, tmp_path):
-    teach(embedded, NUMBERED)
-    embedded.actor().put(HANDLE)
-    first, second = (Replica(client_of(embedded.server()), [ANN]) for _ in range(2))
-    first.refresh()
-    first.save(path := tmp_path / "replica")
-    embedded.actor().remove(HANDLE)
-    assert not second.load(tmp_path / "missing") and second.load(path)
-    assert ANN in second.actors and second.check(NUMBERED, owner=ANN).blocked
-    second.refresh()
-    assert not second.check(NUMBERED, owner=ANN).blocked
-    assert path.stat().st_mode & 0o077 == 0

@@ -1,24 +1,8 @@
-import pytest
-
 from chalicelib.domain.times import HOUR
-from tests.support.client import activity
-from tests.support.world import ANN, CY, MAL, RAE
+from tests.support.world import MAL, RAE
 
 NOTE = "https://bad.example/notes/9x"
 NUMERIC = "https://bad.example/ap/users/115"
-
-
-@pytest.mark.parametrize("action", ["block", "mute", "allow"])
-@pytest.mark.parametrize("privacy", ["--private", "--no-private"])
-def test_a_rule_that_is_given_again_keeps_every_field(embedded, ann, action, privacy):
-    ann(action, "bad.example", privacy, "--note", "N", "--comment", "C", "--expires", "7d", "--no-subdomains")
-    before = embedded.actor().rules()
-    assert "keeps its end" in ann.run(action, "Bad.Example").stderr
-    assert embedded.actor().rules() == before
-
-    ann(action, "bad.example", "--note", "", "--expires", "never", "--subdomains")
-    (rule,) = embedded.actor().rules()
-    assert (rule.keys() & {"note", "expires"}, rule["comment"], rule["subdomains"]) == (set(), "C", True)
 
 
 def test_another_name_or_action_publishes_nothing_and_inherits_no_end(embedded, ann):
@@ -52,34 +36,6 @@ def test_a_link_that_names_no_account_is_asked_about_and_can_be_mended(embedded,
     ann("mend", NOTE, "mal@bad.example")
     mended, _ = embedded.actor().rules()
     assert {"target": "mal@bad.example", "private": True, "note": "N"}.items() <= mended.items()
-
-
-def test_block_why_and_list_say_what_is_enforced(embedded, ann, admin):
-    assert "Not enforced: No server" in ann.run("block", MAL).stderr
-    embedded.server().post("/v1/gate/reports", {"state": "enforcing", "lastDelivery": embedded.time_in(0)})
-    assert "Enforced: The inbox gate" in ann.run("why", f"{MAL}/statuses/1").stderr
-    assert ann.json("why", MAL, "--enforcement")[0]["enforcement"]["state"] == "enforced"
-    assert ann("list", "--enforcement").endswith("\tEnforced\n")
-    admin("block", "far.example")
-    assert "Allowed" not in ann("allow", RAE)
-
-
-def test_status_fails_only_when_something_does(embedded, ann):
-    embedded.actor(CY).share(embedded.actor(CY).new_list(name="Trolls"), ANN)
-    assert "News: The list “Trolls”" in ann("status", "--dismiss")
-    assert "Trolls" not in ann("status")
-    embedded.server().post("/v1/gate/reports", {"state": "enforcing"})
-    embedded.later(HOUR)
-    assert "Failing: The inbox gate" in ann.run("status", exits=1).stdout
-
-
-def test_a_flood_is_counted_and_turned_down_by_server(embedded, ann):
-    embedded.server().teach(NUMERIC, "mal@bad.example")
-    embedded.server().ingest(*(activity("Follow", each, ANN) for each in (NUMERIC, RAE, f"{MAL}2")))
-    assert ann("pending", "--by-server") == "bad.example\t2\nfar.example\t1\n"
-    assert f"{NUMERIC} (mal@bad.example)" in ann("pending", "reject", "mal@bad.example", "--dry-run")
-    ann("pending", "reject", "--server", "Bad.Example", "--yes")
-    assert [each["actor"] for each in ann.json("pending")] == [RAE]
 
 
 def test_mending_a_post_link_never_weakens_the_handles_block(embedded, ann):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ...domain.errors import Invalid, quoted
+from ..asking import confirm
 from ..deployment import with_deployment
 
 if TYPE_CHECKING:
@@ -94,9 +95,7 @@ def remove(ctx: "Context", name: str, yes: bool) -> None:
         click.echo(f"Finished removing the earlier {name} ({unfinished.tenant_id}).")
         return
     doomed = require_tenant(ctx.store.reads(), name)
-    if not yes:
-        question = f"Remove {name} ({', '.join(doomed.domains)}) and all its actors' lists, for good?"
-        click.confirm(question, abort=True, err=True)
+    confirm(f"Remove {name} ({', '.join(doomed.domains)}) and all its actors' lists, for good?", yes)
     _warn_of(finish_removal(ctx, begin_removal(ctx, doomed)))
     click.echo(f"Removed {name}.")
 

@@ -12,7 +12,6 @@ from .retention import TENANTS_DATA
 from .store import rows_in
 from .table import WORK_PREFIX, Key, Row, Span, Table, key_of
 
-PARTITION_PREFIX = WORK_PREFIX
 SHARDS = 16  # part of the stored format
 ALL_SHARDS = range(SHARDS)
 

@@ -71,7 +71,7 @@ def test_a_forger_learns_nothing_about_a_list(town):
     assert {(each.status, each.body) for each in answers} == {(401, answers[0].body)}
 
 
-def test_nor_does_someone_who_signs_in_their_own_name_and_speaks_of_others(town):
+def test_a_signer_who_speaks_for_others_learns_nothing_about_a_list(town):
     mal, rae, eve = (town.senders.account() for _ in range(3))
     ann = town.person(mal.id)
     assert town.arrives(eve, eve.mentions())

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
@@ -12,7 +11,7 @@ import pytest
 
 from tests.support.fediverse import Fediverse, exchange
 from tests.support.live import eventually
-from tests.support.loopback import LoopbackServer, Raw
+from tests.support.loopback import LoopbackServer, Raw, free_ports
 from tests.support.terminal import Terminal
 
 pytestmark = pytest.mark.slow
@@ -65,8 +64,7 @@ def proxy(request, new_town, tmp_path):
             block = re.sub(r"# (?=error_page|vars )", "", block)
         ports = {"8001": new_town.gate.port, "3000": new_town.server.port}
         (tmp_path / "block").write_text(re.sub("8001|3000", lambda it: str(ports[it[0]]), block))
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            new_town.port = port = free.getsockname()[1]
+        new_town.port = port = free_ports(1)[0]
         (tmp_path / "config").write_text(frame.format(folder=tmp_path, port=port, server=new_town.server.url))
         with subprocess.Popen(
             [program, *arguments, tmp_path / "config"], env={"HOME": str(tmp_path)}
@@ -137,7 +135,7 @@ def test_deliveries_can_pass_straight_on_while_the_gate_is_down(new_town, proxy)
         assert town.server.requests[-1].json() == mention
 
 
-def test_but_not_because_the_gate_hung_up(new_town, proxy):
+def test_a_delivery_does_not_pass_on_because_the_gate_hung_up(new_town, proxy):
     with LoopbackServer(Raw()) as hanging_up:
         new_town.gate.port = hanging_up.port
         with proxy(fail_open=True):

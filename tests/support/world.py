@@ -12,7 +12,7 @@ from chalicelib.domain.times import format_time
 from chalicelib.local.gateway import Gateway
 from chalicelib.services.auth import tenants, tokens
 from chalicelib.settings import Settings
-from chalicelib.store.work import PARTITION_PREFIX
+from chalicelib.store.table import WORK_PREFIX
 from chalicelib.wiring import open_context
 from chalicelib.workers.runner import run_due
 from tests.support.client import Client
@@ -109,7 +109,7 @@ class World:
 
     def queued(self):
         """The rows of background work, due or not."""
-        return [row for row in self.rows() if row["pk"]["S"].startswith(PARTITION_PREFIX)]
+        return [row for row in self.rows() if row["pk"]["S"].startswith(WORK_PREFIX)]
 
     @contextmanager
     def unchanged(self):

@@ -81,6 +81,9 @@ def test_a_gate_counts_only_for_blocks_of_outsiders_while_deliveries_pass_it(emb
     assert by(ann)[0] == "unenforced"
     report(embedded)
     assert [by(ann, each)[0] for each in (MAL, BO, CY)] == ["enforced", "unenforced", "unenforced"]
+    assert (
+        explained(ann, "xmpp:mal@bad.example/Phone")["detail"] == "The inbox gate cannot stop chat over XMPP."
+    )
     embedded.actor(CHAT).put(MAL)
     assert by(embedded.actor(CHAT)) == ("unenforced", {})
     embedded.later(HOUR)

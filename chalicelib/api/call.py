@@ -21,6 +21,7 @@ from .rate_limits import Bill
 from .replies import JSON, reply
 
 _JSON_TYPES = (JSON, ACTIVITY_JSON, "application/ld+json")
+_PAST_ANY_COUNT = 2**63  # a longer number means no more, and might not fit in a sort key
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ class Call:
         text = self.query(name)
         if text is not None and not (text.isascii() and text.isdigit() and int(text) >= least):
             raise Invalid(f"{name} must be a whole number, {least} or more, not {quoted(text)}.")
-        return None if text is None else int(text)
+        return None if text is None else min(int(text), _PAST_ANY_COUNT)
 
     def refuse_other_queries(self, known: Collection[str]) -> None:
         for name in self.request.query_params or ():

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from chalicelib.domain.errors import Unavailable
+from chalicelib.store.table import MAX_SORT_KEY_BYTES
 from tests.support.contract import document
 from tests.support.routes import ROUTES, SPECIMENS
 from tests.support.world import ANN, MAL
@@ -107,6 +108,16 @@ def test_a_bad_url_is_a_problem_too(world, method, url, status, cause):
     answer = world.actor().request(method, url.encode().decode("latin-1"), expect=status)
     assert answer.headers["content-type"] == "application/problem+json"
     assert cause in answer.detail
+
+
+def test_a_huge_version_makes_no_key_that_dynamodb_would_refuse(embedded, monkeypatch):
+    table, spans = embedded.ctx.store.table, []
+    query = table.query
+    monkeypatch.setattr(
+        table, "query", lambda span, *args, **named: spans.append(span) or query(span, *args, **named)
+    )
+    assert embedded.server().get("/v1/accounts", since="9" * 2000).json["items"] == []
+    assert max(len(span.low) for span in spans) <= MAX_SORT_KEY_BYTES
 
 
 @pytest.mark.parametrize("failing_round", [1, 2, 3])

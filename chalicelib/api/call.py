@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 
 from chalice.app import Request, Response
 
+from ..compact_json import encode
 from ..domain import limits
 from ..domain.errors import Invalid, TooLarge, Unauthenticated, UnsupportedMedia, quoted
 from ..domain.paging import Page, Window
@@ -18,7 +19,7 @@ from ..services.core.context import Caller, Context
 from ..services.core.vault import Tampered
 from .forwarding import source_of
 from .rate_limits import Bill
-from .replies import JSON, reply
+from .replies import JSON, text_reply
 
 _JSON_TYPES = (JSON, ACTIVITY_JSON, "application/ld+json")
 _PAST_ANY_COUNT = 2**63  # a longer number means no more, and might not fit in a sort key
@@ -150,7 +151,8 @@ class Call:
         return self.ctx.url(self.path) + (f"?{query}" if query else "")
 
     def listing(self, page: Page[Any, Any], *filters: str) -> Response:
-        return reply(present(items=page.items, next=self.link(page.next, *filters)))
+        document = present(items=page.items, next=self.link(page.next, *filters))
+        return text_reply(encode(document).decode(), media=JSON)
 
     def _scope(self, filters: tuple[str, ...]) -> str:
         return json.dumps(["cursor", self.caller.home, self.path, *map(self.queries, filters)])

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from pynamodb.attributes import Attribute, BooleanAttribute, NumberAttribute
@@ -11,6 +12,7 @@ from .shelves import END_OF_TIME, Shelf
 from .table import Column, Table, Values
 
 _ROWS_A_QUERY = 1000
+_SPARE_ROWS = 8
 _KINDS: dict[type, type] = {IntegerAttribute: int, NumberAttribute: float, BooleanAttribute: bool}
 
 
@@ -27,20 +29,26 @@ def values_on(
     batch: int = _ROWS_A_QUERY,
 ) -> Iterator[Values]:
     """Newest first, from just ``before`` a position. The first column must be ``position``."""
-    newest = END_OF_TIME if before is None else before - 1
-    each = [_values_on(table, shelf, columns, newest, batch) for shelf in shelves]
+    newest, total = END_OF_TIME if before is None else before - 1, sum(shelf.size for shelf in shelves)
+    each = [_values_on(table, shelf, columns, newest, _limits(batch, shelf.size, total)) for shelf in shelves]
     return each[0] if len(each) == 1 else heapq.merge(*each, reverse=True)
 
 
 def _values_on(
-    table: Table, shelf: Shelf, columns: tuple[Column, ...], newest: int, batch: int
+    table: Table, shelf: Shelf, columns: tuple[Column, ...], newest: int, limits: Iterator[int]
 ) -> Iterator[Values]:
-    while True:
-        found, cut = table.select(shelf.between(newest, 0), batch, columns)
+    for limit in limits:
+        found, cut = table.select(shelf.between(newest, 0), limit, columns)
         yield from found
         if not (cut and found):
             return
         newest = found[-1][0] - 1
+
+
+def _limits(batch: int, size: int, total: int) -> Iterator[int]:
+    """A shelf first gives its share of a batch, so that a caller who wants only one reads little more."""
+    share = batch * size // total + _SPARE_ROWS if 0 < size < total else batch
+    return chain([min(share, batch)], repeat(batch))
 
 
 def _column(attribute: Attribute[Any]) -> Column:

@@ -48,7 +48,7 @@ def holds_rules(head: Head) -> bool:
 def shelves_of(head: Head, names: Iterable[str]) -> list[Shelf]:
     """Those of the named shelves that hold anything."""
     return [
-        Shelf(head.id, shelf_prefix(name), head.cleared.get(name.partition(".")[0], 0))
+        Shelf(head.id, shelf_prefix(name), head.cleared.get(name.partition(".")[0], 0), head.counts[name])
         for name in names
         if name in head.counts
     ]

@@ -19,6 +19,7 @@ class Shelf(NamedTuple):
     pk: str
     prefix: str
     floor: int = 0  # items at or below this position were cleared
+    size: int = 0  # about how many items it holds, where that is known
 
     def between(self, newest: int, oldest: int) -> Span:
         return Span(

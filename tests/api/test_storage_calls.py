@@ -72,3 +72,19 @@ def test_health_reads_no_storage(embedded):
     with embedded.counting() as calls:
         embedded.nobody.get("/health", expect=200)
     assert calls == []
+
+
+def test_a_page_of_what_is_in_force_reads_little_more_than_it_shows(embedded, monkeypatch):
+    ann, table, read = embedded.actor(), embedded.ctx.store.table, []
+    ann.put(*({"target": f"d{n}.example", "action": "block" if n % 10 else "mute"} for n in range(1000)))
+    select = table.select
+    monkeypatch.setattr(table, "select", lambda *args: read.append(select(*args)) or read[-1])
+    assert len(ann.get("/v1/in-force", limit=200).json["items"]) == 200
+    assert len(read) == 2 and sum(len(rows) for rows, _ in read) <= 220
+
+
+def test_what_is_in_force_is_whole_though_a_small_shelf_has_all_the_newest(embedded):
+    ann, domains = embedded.actor(), [f"d{n}.example" for n in range(700)]
+    ann.put(*domains[:600])
+    ann.put(*({"target": each, "action": "mute"} for each in domains[600:]))
+    assert sorted(each["target"] for each in ann.listing("/v1/in-force", limit=200)) == sorted(domains)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeVar
 
+from ...compact_json import encode
 from ...domain import limits
 from ...domain.actors import parse_actor
 from ...domain.errors import Invalid, quoted
@@ -18,7 +19,6 @@ from ...formats.fields import Json
 from ...formats.rule_json import rule_json
 from ...store.activities import Moved
 from ...store.directory import DirectoryHead
-from ...store.documents import encode
 from ...store.follows import REQUESTS
 from ...store.item import Ref
 from ...store.jobs import JobQueue

@@ -86,9 +86,7 @@ class FlatTable:
 
     def _rules(self, section: str, window: Window[Any]) -> Page[Entry, Any]:
         counted = self._lists[section]
-        shelves = self._view(counted).shelves()
-        batch = window.limit // len(shelves) + 2  # a page's worth in all, as each shelf is read on demand
-        found = rule_values(self._reads.table, shelves, window.mark, batch)
+        found = rule_values(self._reads.table, self._view(counted).shelves(), window.mark, window.limit + 1)
         rows = list(islice(found, window.limit + 1))
         listed = [(row[0], rule) for row in rows[: window.limit] if (rule := _rule_in(row))]
         taken = listed[: self._affordable(rule.target for _, rule in listed)]

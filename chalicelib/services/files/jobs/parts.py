@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ....batching import batched
+from ....compact_json import encode
 from ....domain.errors import Gone
 from ....domain.rules import Action, Naming, Rule
 from ....domain.targets import Kind, Target
 from ....store.blobs import Blobs, folder_of
-from ....store.documents import encode
 from ....store.jobs import Job
 from ....store.rules import StoredRule
 from ....store.table import new_tuple

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from .times import MINUTE, format_time
+from .times import MINUTE
 
 COUNTS_PER_REPORT = 50
 SILENT_AFTER = 3 * MINUTE
@@ -26,8 +26,3 @@ class Count(StrEnum):
 
 REPORTED_STATES = (GateState.ENFORCING, GateState.WATCHING, GateState.BEHIND, GateState.STOPPED)
 PERSONAL_COUNTS = (Count.STOPPED, Count.WOULD_STOP)
-
-
-def date_of(seconds: float) -> str:
-    """The day of UTC under which a delivery is counted."""
-    return format_time(seconds)[:10]

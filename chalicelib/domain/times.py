@@ -32,3 +32,8 @@ def parse_time(text: str) -> float:
 def format_time(seconds: float) -> str:
     moment = _EPOCH + timedelta(milliseconds=round(seconds * 1000))
     return moment.isoformat(timespec="milliseconds" if moment.microsecond else "seconds")[:-6] + "Z"
+
+
+def date_of(seconds: float) -> str:
+    """The day, by UTC."""
+    return format_time(seconds)[:10]

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..client import BlockrollError, Client, Conflict, Forbidden, Invalid, TooLarge
-from ..domain.gate_reports import COUNTS_PER_REPORT, Count, GateState, date_of
-from ..domain.times import DAY, format_time
+from ..domain.gate_reports import COUNTS_PER_REPORT, Count, GateState
+from ..domain.times import DAY, date_of, format_time
 from ..formats.fields import Json, present
 from ..logs import log
 from .files import read_json, write_json

@@ -1,4 +1,4 @@
-from chalicelib.domain.gate_reports import date_of
+from chalicelib.domain.times import date_of
 from tests.support.world import ANN, MAL
 
 

@@ -1,7 +1,6 @@
 """How many rules a list gained and lost each day. Kept in its head, so an import costs no more to chart."""
 
-from ...domain.gate_reports import date_of
-from ...domain.times import DAY
+from ...domain.times import DAY, date_of
 from ...formats.fields import Json
 from ...store.lists import Head
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ...domain.gate_reports import Count, GateState, date_of
+from ...domain.gate_reports import Count, GateState
 from ...domain.list_ids import is_personal
-from ...domain.times import DAY
+from ...domain.times import DAY, date_of
 from ...store.gate import Gate, GateCounts
 from ...store.lists import Head
 from ...store.store import Txn

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ...domain.gate_reports import PERSONAL_COUNTS, SILENT_AFTER, Count, GateState, date_of
+from ...domain.gate_reports import PERSONAL_COUNTS, SILENT_AFTER, Count, GateState
 from ...domain.list_ids import is_personal, tenant_of
-from ...domain.times import DAY, format_time
+from ...domain.times import DAY, date_of, format_time
 from ...formats.fields import Json, present
 from ...store.gate import Gate, GateCounts
 from ...store.store import Reads

@@ -1,7 +1,6 @@
 import pytest
 
-from chalicelib.domain.gate_reports import date_of
-from chalicelib.domain.times import DAY, MINUTE
+from chalicelib.domain.times import DAY, MINUTE, date_of
 from tests.support.gates import counted_today
 from tests.support.world import ANN, BO, CY, MAL
 

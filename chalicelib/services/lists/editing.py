@@ -385,9 +385,8 @@ def check_rule(own: OwnList, rule: Rule, now: float) -> None:
         raise Invalid("You cannot block or mute yourself, and need no rule to allow yourself.")
 
 
-def check_room_for(ctx: Context, own: OwnList, targets: Sequence[Target]) -> None:
+def check_room_for(reads: Reads, own: OwnList, targets: Sequence[Target]) -> None:
     """Before the first of several transactions, so that a batch past a limit changes nothing."""
-    reads = ctx.store.reads()
     head = home_head(reads, own.id)
     if own.tenant.quota or head.total(ALL_SHELVES) + len(targets) > limits.RULES_PER_LIST:
         check_room(reads, own, head, rules_of(reads, head, targets).count(None))

@@ -30,7 +30,7 @@ def put_rules(ctx: Context, own: OwnList, rules: Sequence[Rule]) -> list[Json]:
         )
     adopt_local(ctx, own.tenant, (rule.target for rule in rules))
     if len(by_key) > 1:
-        check_room_for(ctx, own, [rule.target for rule in by_key.values()])
+        check_room_for(ctx.store.reads(), own, [rule.target for rule in by_key.values()])
     stored = edit_each(ctx, own, list(by_key.items()), lambda edit, rule: by_hand(edit).put(rule))
     documents = dict(zip(by_key, map(owners_json, stored), strict=True))
     return [documents[rule.target.key] for rule in rules]

@@ -21,6 +21,7 @@ from ...store.directory import SplitLink
 from ...store.follows import FOLLOWING
 from ...store.rule_scans import flat_rule, rule_values
 from ...store.rules import StoredRule, holds_rules
+from ...store.store import Reads
 from ...store.table import Values
 from ..activities.collections import side_page
 from ..core.context import Caller, Context
@@ -208,9 +209,14 @@ class FlatTable:
         for find, some in places:
             for section, counted in sorted(self._lists.items()):
                 for key in some if find is find_rule or self._is_foreign(counted.list_id) else ():
-                    rule = find(self._reads, counted.list_id, key)
-                    if rule and (counted.with_private or not rule.private):
+                    if rule := self._rule_on(counted, key, find):
                         yield section, rule.target.key
+
+    def _rule_on(
+        self, counted: _Counted, key: str, find: Callable[[Reads, str, str], Rule | None] = find_rule
+    ) -> Rule | None:
+        rule = find(self._reads, counted.list_id, key)
+        return rule if rule and (counted.with_private or not rule.private) else None
 
     def _unobfuscated(self, targets: Sequence[Target]) -> Sequence[Target]:
         """An obfuscated domain goes by its name if it is the tenant's, or if another list gives it."""
@@ -219,8 +225,7 @@ class FlatTable:
             return targets
         places = [(each, key) for each in self._lists.values() for key in hidden]
         self._reads.fetch(StoredRule.at(each.list_id, key) for each, key in places)
-        rules = ((each, find_rule(self._reads, each.list_id, key)) for each, key in places)
-        found = [rule.target for each, rule in rules if rule and (each.with_private or not rule.private)]
+        found = [rule.target for each, key in places if (rule := self._rule_on(each, key))]
         ours = [
             parse_target(f".{it}") for host in self._caller.tenant.domains for it in (host, *parents(host))
         ]

@@ -64,7 +64,9 @@ class TableChanges(FlatTable):
     def __init__(self, ctx: Context, caller: Caller, judge: Judge, since: Since) -> None:
         super().__init__(ctx, caller, judge)
         self._directory = judge.matcher.directory
-        changed = {list_id: self._changed_in(list_id, version) for list_id, version in _checked(judge, since)}
+        if set(since.lists) != set(filter(is_list_id, self._standpoint.counting_lists)):
+            raise Gone(f"Other lists count than those in since. {_START_AGAIN}")
+        changed = {list_id: self._changed_in(list_id, version) for list_id, version in since.lists.items()}
         self._changed = {list_id: each for list_id, each in changed.items() if each.names}
         ruled = [name for each in self._changed.values() for name in each.names]
         names = _few([*ruled, *self._linked_since(since.accounts)])
@@ -91,16 +93,18 @@ class TableChanges(FlatTable):
         view = self._feed_view(list_id)
         if version != view.version and not is_wholly_visible(self._ctx, view.head):
             raise Unavailable("A list is being changed. Try again shortly.")
-        changes: list[Json] = []
+        texts: list[str] = []
+        only_blocks_more = True
         place: Place | None = Place(version)
         while place:
             page = changes_since(self._ctx, view, place, _CHANGES_A_READ)
-            changes, place = changes + page.items, page.next
             if any(change["cleared"] for change in page.items):
                 raise Gone(f"A list was cleared. {_START_AGAIN}")
-            _few([text for change in changes for text in _names_in(change)])
-        names = _parsed(text for change in changes for text in _names_in(change))
-        return _Changed(names, all(map(_only_blocks_more, changes)))
+            texts += (text for change in page.items for text in _names_in(change))
+            _few(texts)
+            only_blocks_more &= all(map(_only_blocks_more, page.items))
+            place = page.next
+        return _Changed(_parsed(texts), only_blocks_more)
 
     def _feed_view(self, list_id: str) -> View:
         """An inherited list's history starts where its subscriber's does."""
@@ -143,10 +147,8 @@ class TableChanges(FlatTable):
         self._reads.fetch(StoredRule.at(each.list_id, name.key) for each in lists for name in names)
 
         def spelled(name: Target) -> Target:
-            rules = ((each, find_rule(self._reads, each.list_id, name.key)) for each in lists)
-            return next(
-                (it.target for each, it in rules if it and (each.with_private or not it.private)), name
-            )
+            rules = (self._rule_on(each, name.key) for each in lists)
+            return next((rule.target for rule in rules if rule), name)
 
         return self._unobfuscated(list(map(spelled, names)))
 
@@ -227,12 +229,6 @@ class TableChanges(FlatTable):
         taken = marked[: self._affordable(names[0] for _, names in marked[: window.limit])]
         following = taken[-1][0] if len(taken) < len(marked) else rest
         return Page([name for _, names in taken for name in names], following)
-
-
-def _checked(judge: Judge, since: Since) -> Iterable[tuple[str, int]]:
-    if set(since.lists) != set(filter(is_list_id, judge.standpoint().counting_lists)):
-        raise Gone(f"Other lists count than those in since. {_START_AGAIN}")
-    return since.lists.items()
 
 
 def _few(names: list[Any]) -> list[Any]:

@@ -31,13 +31,14 @@ def start_import(
     """``home`` is the caller's, where the job is kept."""
     from ....formats.files.reading import check_file, read_file  # too heavy for every cold start
 
-    head = home_head(ctx.store.reads(), own.id, own.owner)
+    reads = ctx.store.reads()
+    head = home_head(reads, own.id, own.owner)
     refuse_if_mirror(head)
     job = new_job(head, ctx.now(), Stage.READ, home, replaces=mode is Mode.REPLACE, dry_run=dry_run)
     parts = Parts(ctx.blobs, job)
     if len(data) <= READ_AT_ONCE:
-        intake = Intake.of(read_file(data, action), own, ctx.now()).one_rule_each(ctx.store.reads(), head)
-        check_room_for(ctx, own, [rule.target for rule in intake.rules])  # the job checks again
+        intake = Intake.of(read_file(data, action), own, ctx.now()).one_rule_each(reads, head)
+        check_room_for(reads, own, [rule.target for rule in intake.rules])  # the job checks again
         intake.hand_to(job, intake.store(parts, with_keys=job.replaces))
     else:
         check_file(data, action, partial(check_rule, own, now=ctx.now()))

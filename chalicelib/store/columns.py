@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
 from typing import Any
 
 from pynamodb.attributes import Attribute, BooleanAttribute, NumberAttribute
@@ -30,25 +29,28 @@ def values_on(
 ) -> Iterator[Values]:
     """Newest first, from just ``before`` a position. The first column must be ``position``."""
     newest, total = END_OF_TIME if before is None else before - 1, sum(shelf.size for shelf in shelves)
-    each = [_values_on(table, shelf, columns, newest, _limits(batch, shelf.size, total)) for shelf in shelves]
+    each = [
+        _values_on(table, shelf, columns, newest, _share_of(batch, shelf.size, total), batch)
+        for shelf in shelves
+    ]
     return each[0] if len(each) == 1 else heapq.merge(*each, reverse=True)
 
 
 def _values_on(
-    table: Table, shelf: Shelf, columns: tuple[Column, ...], newest: int, limits: Iterator[int]
+    table: Table, shelf: Shelf, columns: tuple[Column, ...], newest: int, limit: int, batch: int
 ) -> Iterator[Values]:
-    for limit in limits:
+    """``limit`` rows first, and then a batch at a time."""
+    while True:
         found, cut = table.select(shelf.between(newest, 0), limit, columns)
         yield from found
         if not (cut and found):
             return
-        newest = found[-1][0] - 1
+        newest, limit = found[-1][0] - 1, batch
 
 
-def _limits(batch: int, size: int, total: int) -> Iterator[int]:
-    """A shelf first gives its share of a batch, so that a caller who wants only one reads little more."""
-    share = batch * size // total + _SPARE_ROWS if 0 < size < total else batch
-    return chain([min(share, batch)], repeat(batch))
+def _share_of(batch: int, size: int, total: int) -> int:
+    """What a shelf gives first, so that a caller who wants only one batch reads little more."""
+    return min(batch * size // total + _SPARE_ROWS, batch) if 0 < size < total else batch
 
 
 def _column(attribute: Attribute[Any]) -> Column:

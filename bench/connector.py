@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from chalicelib.batching import batched
 from chalicelib.domain.times import HOUR
 from chalicelib.store.work import ALL_SHARDS, next_ready, shard_of, tickets_due
 from chalicelib.workers.leases import Leases
@@ -35,8 +36,8 @@ class _Connection:
         self.owner, ann = world.admin() if instance else world.actor(), server.add("ann", admin=True)
         self.list_id = self.author.new_list(public=True)
         domains = [f"d{number}.example" for number in range(inherited)]
-        for start in range(0, inherited, _RULES_A_REQUEST):
-            self.author.put(*domains[start : start + _RULES_A_REQUEST], to=self.list_id)
+        for some in batched(domains, _RULES_A_REQUEST):
+            self.author.put(*some, to=self.list_id)
         for domain in domains if instance else ():
             server.add_admin_block(domain, "suspend")
         ann.following.add(*(server.add(f"friend{number}@far.example") for number in range(300)))
@@ -79,7 +80,7 @@ def _connected(inherited: int, *, instance: bool = False) -> Iterator[_Connectio
 
 
 def _hourly(connection: _Connection, hours: int) -> Cost:
-    return Cost(*(round(each / hours) for each in astuple(connection.cost_of_waiting(hours * HOUR))))
+    return connection.cost_of_waiting(hours * HOUR).mean_of(hours)
 
 
 def _idle_figures(name: str, cost: Cost) -> list[Figure]:

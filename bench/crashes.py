@@ -11,6 +11,7 @@ from http.client import HTTPException
 from itertools import count
 from typing import Any
 
+from chalicelib.batching import batched
 from chalicelib.local.workers import LEASE_SECONDS
 from chalicelib.services.integrity.verifying import verify
 
@@ -126,10 +127,8 @@ def _all(http: Http, url: str) -> list[Any]:
 
 
 def _blocked_among(http: Http, subjects: list[str]) -> set[str]:
-    batches = [subjects[start : start + 100] for start in range(0, len(subjects), 100)]
-    results = [
-        it for batch in batches for it in http.json("POST", "/v1/check", {"subjects": batch})["results"]
-    ]
+    answers = (http.json("POST", "/v1/check", {"subjects": batch}) for batch in batched(subjects, 100))
+    results = [it for answer in answers for it in answer["results"]]
     return {result["subject"] for result in results if result["verdict"] == "block"}
 
 

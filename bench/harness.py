@@ -13,13 +13,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from http.client import HTTPConnection, HTTPResponse
 from ipaddress import ip_network
-from itertools import islice
 from pathlib import Path
 from socketserver import BaseServer
 from typing import Any
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, Request, build_opener
 
+from chalicelib.batching import batched
 from chalicelib.domain.actors import parse_actor
 from chalicelib.domain.rules import Rule
 from chalicelib.domain.scopes import Scope
@@ -153,7 +153,7 @@ class Deployment:
         """Block the targets, through the same edits as a request but without HTTP."""
         rules = (Rule(parse_target(target)) for target in targets)
         own = own_list(self.ctx, caller, list_id or caller.home)
-        while some := [(it.target.key, it) for it in islice(rules, _RULES_A_FILL)]:
+        for some in batched(((it.target.key, it) for it in rules), _RULES_A_FILL):
             edit_each(self.ctx, own, some, lambda edit, rule: edit.put(rule).sk)
 
 

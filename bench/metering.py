@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from typing import Self
 
 from chalicelib.services.core.context import Context
 from chalicelib.store.sqlite import SqliteTable
@@ -16,6 +17,9 @@ class Cost:
     calls: int = 0
     reads: int = 0
     writes: int = 0
+
+    def mean_of(self, periods: int) -> Self:
+        return type(self)(*(round(each / periods) for each in astuple(self)))
 
 
 class MeteredTable(SqliteTable):

@@ -6,7 +6,7 @@ import secrets
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -173,8 +173,7 @@ def _connection(data: Path) -> Iterator[tuple[str, Cost]]:
             return Usage(**vars(table.cost), wake_ups=wake_ups, outbound=len(server.requests) - asked_before)
 
         # A full read can fall on either side of a day's end, so one day is too few.
-        quiet = astuple(work_for(_QUIET_DAYS * DAY))
-        yield "quiet day of a connection", Usage(*(round(each / _QUIET_DAYS) for each in quiet))
+        yield "quiet day of a connection", work_for(_QUIET_DAYS * DAY).mean_of(_QUIET_DAYS)
         for name in ("first", "second"):  # the first also removes the plan of the first sync
             world.actor().put(server.add(f"{name}@bad.example").acct)
             sending = work_for(10)

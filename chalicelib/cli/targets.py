@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..batching import batched
 from ..domain import limits
 from ..domain.errors import Invalid, quoted
 from ..domain.pasting import read_paste
@@ -55,10 +56,8 @@ def both_names(rule: Mapping[str, Any]) -> str:
 
 def _known_accounts(client: "Client", texts: Sequence[str]) -> set[str]:
     """Those that the person's server has said are accounts, whatever their shape."""
-    from ..client.batches import batches
-
     at_once = limits.PASTE_CHARACTERS // (limits.URI_BYTES + 1)
-    found = (it for some in batches(texts, at_once) for it in client.read_targets("\n".join(some))["targets"])
+    found = (it for some in batched(texts, at_once) for it in client.read_targets("\n".join(some))["targets"])
     return {it["target"] for it in found if not it.get("unconfirmed")}
 
 

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from ...domain.actors import parse_actor
 from ...domain.list_ids import instance_list, tenant_of
-from ...domain.subjects import Subject, subject_of
-from ...domain.targets import parse_target
+from ...domain.subjects import Subject
 from ...store.lists import Head
 from ...store.shares import Share
 from ...store.store import Reads
@@ -14,6 +13,7 @@ from ..core.accounts import party_of
 from ..core.context import Caller
 from ..core.grants import share_refs
 from ..core.heads import tenant_behind
+from ..core.sides import host_subject
 from .judge import Judge, Owner
 
 
@@ -67,7 +67,7 @@ def _subjects(judge: Judge, home: str, actor: str | None) -> list[Subject]:
     if actor:
         return [party_of(judge.reads, home, actor).subject]
     tenant = None if tenant_of(home) == judge.tenant.id else judge.reads.get(Tenant.at(tenant_of(home)))
-    return [subject_of(parse_target(f".{host}")) for host in tenant.domains] if tenant else []
+    return list(map(host_subject, tenant.domains)) if tenant else []
 
 
 def _blocked(judge: Judge, asked: Sequence[tuple[str, Subject]]) -> list[bool]:

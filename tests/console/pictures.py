@@ -38,8 +38,7 @@ def take_pictures(world, you, docs):
     you.sees("Undone.")
 
     server.post("/v1/gate/reports", {"state": "enforcing", "lastDelivery": world.time_in(0)})
-    you.fill("Who or what?", PASTE)
-    you.press("Block")
+    you.add(PASTE)
     you.sees("Enforced.")
     save("enforced", form.locator(".notice.good"))
     you.press("Undo")

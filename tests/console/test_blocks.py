@@ -7,8 +7,7 @@ def test_blocking_by_handle_link_or_domain_and_taking_it_back(site, visit):
     ann = site.actor()
     you = visit(ann)
     you.sees("Nothing here yet")
-    you.fill("Who or what?", "@Mal@Bad.Example, https://rude.example/@rex spam.example")
-    you.press("Block")
+    you.add("@Mal@Bad.Example, https://rude.example/@rex spam.example")
     you.sees("Blocked 3 entries.", "Whole server")
     assert sorted(ann.targets()) == ["mal@bad.example", "rex@rude.example", "spam.example"]
 
@@ -66,14 +65,12 @@ def test_editing_an_entry_to_end_with_a_day_of_ones_own_zone(site, visit):
 
 def test_a_refusal_or_an_outage_is_explained_and_keeps_what_was_typed(site, visit):
     you = visit(site.actor())
-    you.fill("Who or what?", "mal")
-    you.press("Block")
+    you.add("mal")
     you.sees("neither an account nor a domain")
     assert you.field("Who or what?").input_value() == "mal"
 
     you.context.set_offline(True)
-    you.fill("Who or what?", "mal@bad.example")
-    you.press("Block")
+    you.add("mal@bad.example")
     you.sees("can’t be reached")
     you.context.set_offline(False)
     you.press("Block")

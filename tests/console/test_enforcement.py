@@ -5,18 +5,13 @@ from tests.support.connecting import Link, towns_server
 from tests.support.world import ANN, CY, MAL
 
 
-def add(you, text, action="Block"):
-    you.fill("Who or what?", text)
-    you.press(action)
-
-
 def test_it_says_what_is_not_enforced_and_what_is_only_muted(site, visit):
     site.admin().put("spam.example")
     you = visit(site.actor())
     you.sees("nobody is stopped", within=you.card("Needs your attention"))
-    add(you, "pal@spam.example", "Allow")
+    you.add("pal@spam.example", "Allow")
     you.sees("Saved an exception for pal@spam.example.", "still blocked", "Allow: doesn’t apply")
-    add(you, MAL)
+    you.add(MAL)
     you.sees("Not enforced.", "Block: not enforced")
     with towns_server(site) as fake:
         fake.add("mal@bad.example")
@@ -81,7 +76,7 @@ def test_a_block_that_is_overruled_is_only_saved(site, visit):
     ann.subscribe(list_id := ann.new_list())
     ann.put(MAL, action="allow")
     you = visit(ann, f"lists/{list_id}")
-    add(you, MAL)
+    you.add(MAL)
     you.sees("Saved a block for mal@bad.example.", "Doesn’t apply.")
 
 

@@ -9,8 +9,7 @@ UNREACHABLE = "can’t be reached"
 
 
 def block(you):
-    you.fill("Who or what?", MAL)
-    you.press("Block")
+    you.add(MAL)
 
 
 def import_a_file(you):

@@ -88,7 +88,7 @@ def test_taking_ones_data_and_erasing_it(site, visit):
 
 def test_an_editor_can_import(site, visit):
     list_id = site.actor().new_list()
-    site.actor().post(f"/v1/lists/{list_id}/shares", {"actor": BO, "role": "editor", "acknowledgeRisk": True})
+    site.actor().share(list_id, BO, role="editor")
     you = visit(site.actor(BO), f"lists/{list_id}")
     you.follow("Import or export")
     drop(you, "blocks.csv", FILE)

@@ -7,18 +7,13 @@ NOTE = "https://bad.example/notes/9x"
 NUMERIC = "https://bad.example/ap/users/115"
 
 
-def block(you, text):
-    you.fill("Who or what?", text)
-    you.press("Block")
-
-
 def test_a_paste_of_two_hundred_says_what_it_passed_over_and_loses_no_note(site, visit):
     ann = site.actor()
-    site.server().post("/v1/accounts", {"accounts": [{"id": NUMERIC, "address": "t7@bad.example"}]})
+    site.server().teach(NUMERIC, "t7@bad.example")
     ann.put(NUMERIC, "https://bad.example/users/T8", note="Evidence", private=True)
     you = visit(ann)
     you.sees(NUMERIC, within=you.row("t7@bad.example"))
-    block(you, "Avoid:\n" + "\n".join(f"{n}. Troll (@t{n}@bad.example)" for n in range(200)))
+    you.add("Avoid:\n" + "\n".join(f"{n}. Troll (@t{n}@bad.example)" for n in range(200)))
     you.sees("Blocked 200 entries.")
     you.sees("Passed over: Avoid")
     kept = [(rule.get("note"), rule["private"]) for rule in ann.rules()]
@@ -34,7 +29,7 @@ def test_a_link_that_names_no_account_is_asked_about_and_a_stored_one_is_mended(
     ann.put("https://bad.example/kit", note="Evidence", private=True)
     you = visit(ann)
     you.page.set_viewport_size(PHONE)
-    block(you, NOTE)
+    you.add(NOTE)
     you.press("Continue")
     you.sees("Type their handle.")
     assert you.barriers() == [] and not you.scrolls_sideways()

@@ -35,7 +35,7 @@ def test_a_request_kept_aside_is_explained_and_can_be_accepted(site, visit):
 
 def test_a_flood_of_requests(site, visit):
     ann = site.actor()
-    site.server().post("/v1/accounts", {"accounts": [{"id": NUMERIC, "address": "mal@bad.example"}]})
+    site.server().teach(NUMERIC, "mal@bad.example")
     sizes = {"raid": 12, "far": 3, "odd": 2}
     senders = [f"https://{host}.example/users/p{n}" for host, size in sizes.items() for n in range(size)]
     site.server().ingest(*(activity("Follow", each, ANN) for each in (*senders, NUMERIC)))

@@ -37,8 +37,7 @@ def test_a_session_that_expires_says_so(site, visit):
     token = tokens.issue(site.ctx, site.tenant(), Scope.ACTOR, parse_actor(ANN), lifetime=600).token
     you = visit(site.holder_of(token)).settled()
     site.later(3600)
-    you.fill("Who or what?", MAL)
-    you.press("Block")
+    you.add(MAL)
     you.sees("Your session has ended.", "may not have been saved", "Sign in with your server")
     assert site.actor().rules() == []
 

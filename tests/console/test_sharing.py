@@ -30,8 +30,7 @@ def test_a_named_list_from_making_it_to_deleting_it(site, visit):
     you.press("New list")
     you.fill("Name", "Spam")
     you.confirm("Create")
-    you.fill("Who or what?", "spam.example")
-    you.press("Block")
+    you.add("spam.example")
     you.sees("Blocked everyone on spam.example.")
     you.press("Rename")
     you.fill("Name", "Spammers")
@@ -100,8 +99,7 @@ def test_a_friend_is_asked_to_help_and_follows_the_link(site, visit):
     friend.sees("You’ve been asked to help with this list")
     assert friend.barriers() == []
     friend.press("Add or remove entries")
-    friend.fill("Who or what?", MAL)
-    friend.press("Block")
+    friend.add(MAL)
     friend.sees("by bo@town.example")
     assert (site.server().verdict(MAL, owner=ANN), friend.button("Delete").count()) == ("block", 0)
 

@@ -126,6 +126,11 @@ class Visitor:
     def fill(self, label, text):
         self.field(label).fill(text)
 
+    def add(self, text, action="Block"):
+        """Through the form above a list."""
+        self.fill("Who or what?", text)
+        self.press(action)
+
     def choose(self, label, option):
         self.field(label).select_option(label=option)
 

@@ -10,17 +10,13 @@ def id_of(user, path="ap/users/"):
     return f"https://{user.host}/{path}9{user.jid.partition('@')[0]}"
 
 
-def teach(net, account, address):
-    net.world.server().post("/v1/accounts", {"accounts": [{"id": account, "address": address}]})
-
-
 @pytest.mark.parametrize("path", ["ap/users/", "users/"])
 def test_an_own_block_by_id_holds_once_its_address_is_known(net, ann, mal, path):
     (http := net.over_http(ann)).put(account := id_of(mal, path))
     net.settle()
     assert mal.reaches(ann)
 
-    teach(net, account, mal.jid)
+    net.world.server().teach(account, mal.jid)
     eventually(lambda: not mal.reaches(ann))
     assert ann.blocklist() == [mal.jid]
 
@@ -29,7 +25,7 @@ def test_an_own_block_by_id_holds_once_its_address_is_known(net, ann, mal, path)
 
 
 def test_removing_a_block_by_id_lifts_it_from_the_address(net, ann, mal):
-    teach(net, id_of(mal), mal.jid)
+    net.world.server().teach(id_of(mal), mal.jid)
     ann.blocklist()
     net.over_http(ann).put(id_of(mal))
     assert eventually(ann.pushes) == [("block", [mal.jid])]
@@ -42,11 +38,11 @@ def test_an_inherited_block_by_id_follows_the_directory(net, ann, mal, rae):
     net.over_http(ann).subscribe(net.world.actor(CY).new_list(id_of(mal), public=True))
     net.settle()
     with net.api.watched() as requests:
-        teach(net, id_of(mal), mal.jid)
+        net.world.server().teach(id_of(mal), mal.jid)
         eventually(lambda: not mal.reaches(ann))
     assert "GET /v1/in-force" not in requests
 
-    teach(net, id_of(rae), mal.jid)
+    net.world.server().teach(id_of(rae), mal.jid)
     assert eventually(lambda: mal.reaches(ann))
 
 
